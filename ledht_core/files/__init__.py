@@ -1,0 +1,1 @@
+"""Spectra, recipes and models, in and out of files."""

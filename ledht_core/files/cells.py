@@ -1,0 +1,92 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..validation import Array, InputError
+
+_MISSING = {
+    "", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none",
+    "#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!",
+}  # fmt: skip
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|[-+]?inf(?:inity)?", re.I | re.A)
+_GROUPED = {
+    mark: re.compile(
+        rf"[-+]?[1-9]\d{{0,2}}(?:[{group} '’]\d{{2,3}})*[{group} '’]\d{{3}}(?:\{mark}\d*)?", re.A
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TIDY = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None}
+)
+
+
+class Row(NamedTuple):
+    """One line of a table. `numbers` is NaN wherever a cell is empty or is among the `texts`."""
+
+    line: int
+    numbers: Array
+    texts: dict[int, str]
+    count: int
+
+
+def tidy(cell: str) -> str:
+    """Remove the spaces and spreadsheet guards around a number."""
+    text = cell.translate(_TIDY).strip()
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text.removeprefix("'")
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """Return a cell's value, NaN if it marks a missing value, or None if it is text."""
+    text = tidy(cell)
+    if len(text) > 100:
+        return None
+    if text.lower() in _MISSING:
+        return math.nan
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(rf"[^-+\d{decimal}]", "", text)
+    elif decimal == "," and "." in text:
+        return None
+    text = text.replace(decimal, ".")
+    return float(text.lower().replace("d", "e")) if _PLAIN.fullmatch(text) else None
+
+
+def find_decimal(cells: Iterable[str], *, doubt_points: bool) -> str:
+    """Return the decimal mark, or ask for it if every marked number reads both ways."""
+    votes, doubtful = {".": 0, ",": 0}, None
+    for cell in map(tidy, cells):
+        if _EITHER.fullmatch(cell):
+            doubtful = cell
+        elif len(fits := [mark for mark in votes if number(cell, mark) is not None]) == 1:
+            votes[fits[0]] += 1
+    if doubtful and not any(votes.values()) and ("," in doubtful or doubt_points):
+        raise InputError(
+            f"{doubtful} could have a decimal mark or a thousands separator, and no other number "
+            'settles it. Give the decimal mark: "." or ",".'
+        )
+    return "," if votes[","] > votes["."] else "."
+
+
+def parse_row(line: int, cells: Sequence[str | float], decimal: str, *, plain: bool = False) -> Row:
+    """Read one row's cells. `plain` promises that `float` reads them rightly, if at all."""
+    if plain:
+        try:
+            numbers = np.array(cells, float)
+        except ValueError:
+            pass
+        else:
+            return Row(line, numbers, {}, int(np.count_nonzero(numbers == numbers)))
+    numbers, texts = np.full(len(cells), np.nan), {}
+    for column, cell in enumerate(cells):
+        if (value := number(cell, decimal) if isinstance(cell, str) else cell) is None:
+            texts[column] = str(cell).strip()
+        else:
+            numbers[column] = value
+    return Row(line, numbers, texts, int(np.count_nonzero(numbers == numbers)))

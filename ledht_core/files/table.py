@@ -1,0 +1,124 @@
+"""Finding the table among a file's rows, between its titles and its footer."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..validation import Array, InputError
+from .cells import Row
+
+MAX_CELLS = 50_000_000
+_COMMENT = ("#", "%", "//", "!")
+
+
+class Table(NamedTuple):
+    """A block of numbers, the rows above it, and its columns' places in the file."""
+
+    numbers: Array
+    rows: list[Row]
+    above: list[Row]
+    columns: Array
+    notes: list[str]
+
+
+def find_table(rows: list[Row], *, aligned: bool) -> Table:
+    """Return the largest block of numbers. Anything that may be a broken part of it is an error.
+
+    `aligned` says that an empty cell keeps its place, so that a short row can still be read.
+    """
+    rows = [row for row in rows if row.count or row.texts]
+    numeric = _numeric_columns(rows)
+    runs: list[list[int]] = [[]]
+    for index, row in enumerate(rows):
+        if row.count and not _is_comment(row) and not numeric.intersection(row.texts):
+            runs[-1].append(index)
+        elif runs[-1] and not _is_comment(row) and not _repeats_heading(row, rows, runs[-1][0]):
+            runs.append([])
+    run = max(runs, key=lambda indices: sum(rows[k].count for k in indices))
+    if not run:
+        raise InputError("It holds no table of numbers.")
+    usual = int(np.median([rows[k].count for k in run]))
+    while len(run) > 2 and usual > 1 and len(rows[run[0]].numbers) == 1:
+        run.pop(0)  # A lone number above a table is a count or a setting.
+    body = [rows[k] for k in run]
+
+    for other in runs:
+        alike = [k for k in other if rows[k].count == usual]
+        if other is not run and alike:
+            between = rows[run[-1] + 1] if other[0] > run[-1] else rows[run[0] - 1]
+            near = min(abs(alike[0] - run[-1]), abs(run[0] - alike[-1])) == 2
+            if len(alike) > 2 or (near and between.count):
+                raise _not_a_number(between, numeric, "Is there more than one table?")
+    for index, edge in ((run[0] - 1, body[:2]), (run[-1] + 1, body[:-3:-1])):
+        if 0 <= index < len(rows) and _is_broken(rows[index], edge, numeric, usual):
+            raise _not_a_number(rows[index], numeric, "Correct it, or leave the cell empty.")
+
+    width = max(len(row.numbers) for row in body)
+    if len(body) * width > MAX_CELLS:
+        raise InputError(f"Its table has more than the limit of {MAX_CELLS:,} cells.")
+    numbers = np.full((len(body), width), np.nan)
+    for out, row in zip(numbers, body, strict=True):
+        out[: len(row.numbers)] = row.numbers
+    filled = np.count_nonzero(~np.isnan(numbers), axis=0)
+    columns = np.flatnonzero(filled)
+    if len(body) > 4 and filled[columns[-1]] == 1:
+        line = body[int(np.argmin(np.isnan(numbers[:, columns[-1]])))].line
+        raise InputError(f"Line {line} has more values than the other lines.")
+    if not aligned:
+        for row in body[1:]:
+            if len(row.numbers) <= columns[-1]:
+                raise InputError(
+                    f"Line {row.line} has fewer values than the other lines, and with spaces "
+                    "between columns it is not clear which is missing."
+                )
+    notes = []
+    if skipped := len(rows) - run[-1] - 1:
+        notes.append(
+            f"{skipped:,} line(s) below the table, from line {rows[run[-1] + 1].line}, were left out."
+        )
+    return Table(numbers[:, columns], body, rows[: run[0]], columns, notes)
+
+
+def _numeric_columns(rows: list[Row]) -> set[int]:
+    """Return the columns that hold numbers more than text. Rows count as much as they hold."""
+    score = np.zeros(max((len(row.numbers) for row in rows), default=0))
+    for row in rows:
+        if row.count and not _is_comment(row):
+            # A line with a label and one number is more likely a setting than data.
+            weight = row.count if not row.texts or row.count > 1 else 0.01
+            score[: len(row.numbers)] += weight * ~np.isnan(row.numbers)
+            if row.texts:
+                score[list(row.texts)] -= 0.99 * weight
+    return set(np.flatnonzero(score > 0).tolist())
+
+
+def _is_comment(row: Row) -> bool:
+    return row.texts.get(0, "").startswith(_COMMENT)
+
+
+def _repeats_heading(row: Row, rows: list[Row], start: int) -> bool:
+    return start > 0 and not row.count and row.texts == rows[start - 1].texts
+
+
+def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool:
+    """Whether a row next to the table is one of its own, with a mistake in it."""
+    first, wrong = min(numeric), numeric.intersection(row.texts)
+    if _is_comment(row) or not wrong or row.count + len(wrong) != usual or len(edge) < 2:
+        return False
+    if first in wrong:
+        return len(wrong) == 1 and bool(
+            re.fullmatch(r"[-+]?\d[\d.,]*[^\s\d]?[\d.,]*", row.texts[first])
+        )
+    if any(len(r.numbers) <= first for r in (row, *edge)):
+        return False
+    x, nearest, following = (r.numbers[first] for r in (row, *edge))
+    return bool(0 < (x - nearest) / (nearest - following or np.inf) <= 3)
+
+
+def _not_a_number(row: Row, numeric: set[int], advice: str) -> InputError:
+    column = min(numeric.intersection(row.texts) or row.texts, default=0)
+    text = row.texts.get(column, "")
+    return InputError(
+        f"Line {row.line}, column {column + 1}: {text!r:.60} is not a number. {advice}"
+    )

@@ -1,0 +1,40 @@
+"""Writing spectra as a text table."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import IO
+
+import numpy as np
+
+from ..validation import Array
+
+
+def as_text(name: str) -> str:
+    """Keep a spreadsheet from running a heading as a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def write_table(
+    file: IO[bytes], headings: Sequence[str], axis: Array, rows: Array, delimiter: str = ","
+) -> None:
+    """Write the axis, then a column for each of `rows`, with every digit kept."""
+    # Excel takes a file for UTF-8 only if it has a byte-order mark.
+    encoding = "utf-8" if "".join(headings).isascii() else "utf-8-sig"
+    text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
+    risky = any(mark in heading for heading in headings for mark in ";\t\r")
+    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(
+        map(as_text, headings)
+    )
+    for x, values in zip(axis.tolist(), np.transpose(rows), strict=True):
+        text.write(delimiter.join(map(repr, [x, *values.tolist()])) + "\n")
+    text.detach()
+
+
+def result_columns(names: Sequence[str], outputs: dict[str, Array]) -> tuple[list[str], Array]:
+    """Return headings and rows: the main output under the spectra's names, then the others."""
+    headings = [
+        name if k == 0 else f"{name} {output}" for k, output in enumerate(outputs) for name in names
+    ]
+    return headings, np.vstack([a.reshape(len(names), -1) for a in outputs.values()])

@@ -1,0 +1,67 @@
+"""Peaks whose Hilbert transforms are known exactly.
+
+Each lineshape is a complex function z(u) of u = (x − centre)/width with Re z(0) = 1. Its real
+part is even, its imaginary part is odd, and ℋ{Re z} = Im z, ℋ{Im z} = −Re z.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import dawsn, erfcx, wofz
+
+from .validation import Array, InputError, check_choice
+
+LINESHAPES = ("gaussian", "lorentzian", "voigt", "sinc")
+PARTS = {"even": ("even",), "odd": ("odd",), "both": ("even", "odd")}
+
+
+def profile(lineshape: str, u: Array, voigt_ratio: float = 1.0) -> tuple[Array, Array]:
+    """Return the even and the odd part of a lineshape. `voigt_ratio` is γ/σ."""
+    match check_choice("lineshape", lineshape, LINESHAPES):
+        case "gaussian":
+            v = u * math.sqrt(0.5)
+            # The cap keeps subnormal numbers, which slow BLAS badly, out of later products.
+            return np.exp(-np.minimum(v * v, 150.0)), dawsn(v) * (2 / math.sqrt(math.pi))
+        case "lorentzian":
+            even = 1 / (1 + u * u)
+            return even, u * even
+        case "voigt":
+            z = wofz((u + 1j * voigt_ratio) * math.sqrt(0.5)) / erfcx(voigt_ratio * math.sqrt(0.5))
+            return z.real, z.imag
+        case _:
+            return np.sinc(u / np.pi), np.sin(u / 2) * np.sinc(u / (2 * np.pi))
+
+
+def as_pair(part: str, even: Array, odd: Array) -> tuple[Array, Array]:
+    """Return (f, ℋ{f}). The odd input is the paper's: −Dawson, whose transform is the Gaussian."""
+    return (even, odd) if part == "even" else (-odd, even)
+
+
+def peak(
+    lineshape: str,
+    part: str,
+    x: Array,
+    centre: Array | float,
+    width: Array | float,
+    voigt_ratio: float = 1.0,
+) -> tuple[Array, Array]:
+    """Return (f, ℋ{f}) on `x` for peaks of height 1, with a row for each centre and width."""
+    u = (x - np.asarray(centre)[..., None]) / np.asarray(width)[..., None]
+    return as_pair(part, *profile(lineshape, u, voigt_ratio))
+
+
+def fwhm(lineshape: str, voigt_ratio: float = 1.0) -> float:
+    """Return the full width at half maximum of a peak of width 1."""
+    gaussian = 2 * math.sqrt(2 * math.log(2))
+    # Olivero and Longbothum's approximation for the Voigt profile.
+    voigt = 1.0692 * voigt_ratio + math.sqrt(0.8664 * voigt_ratio**2 + gaussian**2)
+    return {"gaussian": gaussian, "lorentzian": 2.0, "voigt": voigt, "sinc": 3.790989}[lineshape]
+
+
+def check_lineshapes(value: object) -> tuple[str, ...]:
+    """Return one name or several as a tuple, in the standard order and without repeats."""
+    names = (value,) if isinstance(value, str) else value
+    if not isinstance(names, tuple | list) or not names:
+        raise InputError(f"lineshape must name at least one of {', '.join(LINESHAPES)}.")
+    chosen = {check_choice("lineshape", name, LINESHAPES) for name in names}
+    return tuple(name for name in LINESHAPES if name in chosen)

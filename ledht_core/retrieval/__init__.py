@@ -1,0 +1,1 @@
+"""What the transform is for: Raman spectra from CARS, and optical constants."""
