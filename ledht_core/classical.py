@@ -32,7 +32,7 @@ def dht(f: ArrayLike, pad: int = 0, *, axis: ArrayLike | None = None) -> Array:
     pad = check_count("pad", pad, 0, 100)
     bad = ~np.isfinite(values).all(axis=-1)
     report_bad(values, bad)
-    values = np.where(bad[..., None], np.nan, values)
+    values = np.where(np.expand_dims(bad, -1), np.nan, values)
     if axis is None:
         return fourier(values, pad)
     order = Axis.of(axis, values.shape[-1])

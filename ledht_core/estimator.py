@@ -92,8 +92,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         """Train the matrix. Spectra `X` give N if there is no axis, and are read by "auto"."""
         positions = self.axis
         if isinstance(X, Spectra):
-            if positions is None and X.axis_name is not None:
-                positions = X.axis
+            positions = X.positions if positions is None else positions
             X = X.values
         if X is None:
             if positions is None:
@@ -185,7 +184,8 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         """
         check_is_fitted(self)
         if isinstance(X, Spectra):
-            X, axis = X.values, X.axis if axis is None and X.axis_name is not None else axis
+            axis = X.positions if axis is None else axis
+            X = X.values
         own = self._own_axis(axis, resample)
         dtype = self._trained.check_dtype(dtype)
         out = own if own is not None and not resample else self._axis
@@ -253,7 +253,8 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         check_is_fitted(self)
         own = None
         if isinstance(X, Spectra):
-            X, own = X.values, self._own_axis(None if X.axis_name is None else X.axis, False)
+            own = self._own_axis(X.positions, resample=False)
+            X = X.values
         f = (own or self._axis).sort(as_spectra(sample(X), self._axis.n))
         return self._trained.check(f)
 

@@ -66,7 +66,7 @@ def as_spectra(values: ArrayLike, n: int | None = None) -> Array:
     if sparse.issparse(values):
         raise InputError("Spectra must be a dense array; got a sparse matrix.")
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         f = np.asarray(values)
         if f.dtype.kind in "OUS":
@@ -101,7 +101,7 @@ def fault(spectrum: Array) -> str:
     return f"{'NaN' if np.isnan(spectrum[point]) else 'an infinity'} at point {point}"
 
 
-def describe_bad(f: Array, bad: Array, limit: int = 3) -> str:
+def describe_bad(f: Array, bad: ArrayLike, limit: int = 3) -> str:
     """Name the fault in each of the spectra flagged by `bad`."""
     places = []
     for index in np.argwhere(bad)[:limit] if f.ndim > 1 else [()]:
@@ -112,7 +112,7 @@ def describe_bad(f: Array, bad: Array, limit: int = 3) -> str:
     return "; ".join(places) + (f"; and {more:,} more" if more > 0 else "")
 
 
-def report_bad(f: Array, bad: Array) -> None:
+def report_bad(f: Array, bad: ArrayLike) -> None:
     """Warn of the spectra flagged by `bad`, or raise if no other is left."""
     if np.all(bad):
         raise InputError(f"Cannot use the data: {describe_bad(f, bad)} (counting from 0).")

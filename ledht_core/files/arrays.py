@@ -149,7 +149,7 @@ def _choose(found: Mapping[str, Any], wanted: str | None) -> Stored:
 
 
 def _inner_axis(data: Any) -> str | None:
-    """Return the layout, if a small two-dimensional array has its axis in its first column or row."""
+    """Return the layout, if a small 2-D array has its axis in its first column or row."""
     if min(data.shape) > 10_000 or max(data.shape) > 200_000 or math.prod(data.shape) > 2**24:
         return None
     whole = data[()].astype(float)

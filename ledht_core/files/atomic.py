@@ -32,7 +32,6 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 def refuse_to_replace(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
     """Raise if `output` is one of the inputs, under any name."""
-    for source in inputs:
-        if source and Path(output).exists() and Path(source).exists():
-            if Path(output).samefile(source):
-                raise InputError(f"The output {output} would replace an input. Name another.")
+    existing = [source for source in inputs if source and Path(source).exists()]
+    if Path(output).exists() and any(Path(output).samefile(source) for source in existing):
+        raise InputError(f"The output {output} would replace an input. Name another.")

@@ -32,7 +32,7 @@ class Row(NamedTuple):
     line: int
     numbers: Array
     texts: dict[int, str]
-    count: int
+    filled: int
 
 
 def tidy(cell: str) -> str:

@@ -66,7 +66,8 @@ def _cell(row: Row, column: int) -> str:
 
 def _headings(table: Table) -> tuple[list[str], Array | None]:
     """Return a heading for each column, and their values if all but the first are numbers."""
-    columns, found, top = table.columns.tolist(), [], None
+    found: list[list[str]] = []
+    columns, top = table.columns.tolist(), None
     for row in reversed(table.above[-3:]):
         cells = [_cell(row, k) for k in range(len(row.numbers))]
         if cells[0] in ("#", "%", "//") and len(cells) > len(table.rows[0].numbers):
@@ -84,7 +85,7 @@ def _headings(table: Table) -> tuple[list[str], Array | None]:
         if all(re.fullmatch(r"[-=_\s]*", cell) for cell in cells):
             continue
         found.append([cells[k] if k < len(cells) else "" for k in columns])
-        if len(found) == 1 and row.count == len(columns) - 1 and columns[0] in row.texts:
+        if len(found) == 1 and row.filled == len(columns) - 1 and columns[0] in row.texts:
             top = row.numbers[columns[1:]] if len(row.numbers) > columns[-1] else None
         # Only a row of units has the names above it.
         if not (find_unit(found[-1][0]) and len(found[-1][0].strip("()[] ")) <= 5):
@@ -161,7 +162,7 @@ def _split_axis(
         if names[which] and any(names[k] == names[which] for k in keep):
             raise InputError(f"It has several different axes called {heading!r:.60}. Split it.")
         if skipped := len(series) - len(keep) - 1:
-            notes.append(f"{skipped} column(s) before the axis, or repeating it, were left out.")
+            notes.append(f"{skipped} column(s) before the axis, or repeating it, are left out.")
     Axis(x)
     chosen = [names[k] or default for k, default in zip(keep, numbered(len(keep)), strict=True)]
     unit = find_unit(heading or "")
@@ -172,9 +173,9 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     if len(series) == 1:
         return "none"
     first = series[0]
-    if len(series) > 2 and _is_counter(first) and looks_like_axis(series[1]):
-        if names_an_axis(names[1]) or (not names[0] and names[1]):
-            return 1
+    indexed = len(series) > 2 and _is_counter(first) and looks_like_axis(series[1])
+    if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
+        return 1
     known = first[np.isfinite(first)]
     steps = np.diff(known)
     ordered = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95 if len(steps) else True

@@ -40,6 +40,11 @@ class Spectra:
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or (len(self.values),))
 
+    @property
+    def positions(self) -> Array | None:
+        """The axis, or None if the file has none."""
+        return None if self.axis_name is None else self.axis
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:

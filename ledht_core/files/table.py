@@ -27,28 +27,28 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
 
     `aligned` says that an empty cell keeps its place, so that a short row can still be read.
     """
-    rows = [row for row in rows if row.count or row.texts]
+    rows = [row for row in rows if row.filled or row.texts]
     numeric = _numeric_columns(rows)
     runs: list[list[int]] = [[]]
     for index, row in enumerate(rows):
-        if row.count and not _is_comment(row) and not numeric.intersection(row.texts):
+        if row.filled and not _is_comment(row) and not numeric.intersection(row.texts):
             runs[-1].append(index)
         elif runs[-1] and not _is_comment(row) and not _repeats_heading(row, rows, runs[-1][0]):
             runs.append([])
-    run = max(runs, key=lambda indices: sum(rows[k].count for k in indices))
+    run = max(runs, key=lambda indices: sum(rows[k].filled for k in indices))
     if not run:
         raise InputError("It holds no table of numbers.")
-    usual = int(np.median([rows[k].count for k in run]))
+    usual = int(np.median([rows[k].filled for k in run]))
     while len(run) > 2 and usual > 1 and len(rows[run[0]].numbers) == 1:
         run.pop(0)  # A lone number above a table is a count or a setting.
     body = [rows[k] for k in run]
 
     for other in runs:
-        alike = [k for k in other if rows[k].count == usual]
+        alike = [k for k in other if rows[k].filled == usual]
         if other is not run and alike:
             between = rows[run[-1] + 1] if other[0] > run[-1] else rows[run[0] - 1]
             near = min(abs(alike[0] - run[-1]), abs(run[0] - alike[-1])) == 2
-            if len(alike) > 2 or (near and between.count):
+            if len(alike) > 2 or (near and between.filled):
                 raise _not_a_number(between, numeric, "Is there more than one table?")
     for index, edge in ((run[0] - 1, body[:2]), (run[-1] + 1, body[:-3:-1])):
         if 0 <= index < len(rows) and _is_broken(rows[index], edge, numeric, usual):
@@ -75,7 +75,7 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
     notes = []
     if skipped := len(rows) - run[-1] - 1:
         notes.append(
-            f"{skipped:,} line(s) below the table, from line {rows[run[-1] + 1].line}, were left out."
+            f"{skipped:,} line(s) below the table, from line {rows[run[-1] + 1].line}, are left out."
         )
     return Table(numbers[:, columns], body, rows[: run[0]], columns, notes)
 
@@ -84,9 +84,9 @@ def _numeric_columns(rows: list[Row]) -> set[int]:
     """Return the columns that hold numbers more than text. Rows count as much as they hold."""
     score = np.zeros(max((len(row.numbers) for row in rows), default=0))
     for row in rows:
-        if row.count and not _is_comment(row):
+        if row.filled and not _is_comment(row):
             # A line with a label and one number is more likely a setting than data.
-            weight = row.count if not row.texts or row.count > 1 else 0.01
+            weight = row.filled if not row.texts or row.filled > 1 else 0.01
             score[: len(row.numbers)] += weight * ~np.isnan(row.numbers)
             if row.texts:
                 score[list(row.texts)] -= 0.99 * weight
@@ -98,13 +98,13 @@ def _is_comment(row: Row) -> bool:
 
 
 def _repeats_heading(row: Row, rows: list[Row], start: int) -> bool:
-    return start > 0 and not row.count and row.texts == rows[start - 1].texts
+    return start > 0 and not row.filled and row.texts == rows[start - 1].texts
 
 
 def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool:
     """Whether a row next to the table is one of its own, with a mistake in it."""
     first, wrong = min(numeric), numeric.intersection(row.texts)
-    if _is_comment(row) or not wrong or row.count + len(wrong) != usual or len(edge) < 2:
+    if _is_comment(row) or not wrong or row.filled + len(wrong) != usual or len(edge) < 2:
         return False
     if first in wrong:
         return len(wrong) == 1 and bool(

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def write_table(
     encoding = "utf-8" if "".join(headings).isascii() else "utf-8-sig"
     text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
     risky = any(mark in heading for heading in headings for mark in ";\t\r")
-    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
     csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(
         map(as_text, headings)
     )

@@ -37,7 +37,7 @@ def read_workbook(file: IO[bytes], options: Options) -> Spectra:
             rows = [parse_row(k + 1, row, decimal) for k, row in enumerate(cells)]
             # A cover sheet may hold a few numbers, such as a date or a setting.
             enough = 8 if len(candidates) > 1 and sheet is not candidates[-1] else 1
-            if sum(row.count for row in rows) >= enough:
+            if sum(row.filled for row in rows) >= enough:
                 others = ", ".join(name for name in sheets if name != sheet.title)
                 note = f"Read sheet {sheet.title}" + (f", and not {others}." if others else ".")
                 return interpret(find_table(rows, aligned=True), options, [note])

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -170,7 +170,7 @@ def _repair(rows: Array, x: Array) -> int:
     return repaired
 
 
-def levels(reference: ArrayLike, dark: ArrayLike | None, axis: Axis) -> dict[str, Array]:
+def levels(reference: ArrayLike, dark: ArrayLike | None, axis: Axis) -> dict[str, Any]:
     """Return the mean dark spectrum, and the mean reference less it, for a `CarsJob`."""
 
     def mean(name: str, values: ArrayLike) -> Array:
@@ -232,7 +232,7 @@ def raman_from_cars(
     shifts = Axis.of(axis, np.shape(values)[-1])
     job = CarsJob(
         positions=shifts.values,
-        **levels(reference, dark, shifts),  # type: ignore[arg-type]
+        **levels(reference, dark, shifts),
         silent=silent,
         correct_phase=correct_phase,
         correct_scale=correct_scale,

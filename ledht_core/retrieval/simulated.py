@@ -1,4 +1,4 @@
-"""Simulated CARS measurements, whose true susceptibility is known. None of this is measured CARS."""
+"""Simulated CARS counts, whose true susceptibility is known. None of this is measured CARS."""
 
 from typing import NamedTuple
 

@@ -151,8 +151,8 @@ def _centres(rung: Rung, axis: Axis) -> tuple[Array, Array]:
     if first == last or low == high:
         return np.array([round(first)]), np.array([rung.weight])
     away = _graded(3 * axis.n, GRADING / 2, rung.width / axis.step / 8)
-    away = away[away < axis.n / 2], away
-    nodes = np.concatenate([away[0], axis.n - 1 - away[0], -away[1], axis.n - 1 + away[1]])
+    inward = away[away < axis.n / 2]
+    nodes = np.concatenate([inward, axis.n - 1 - inward, -away, axis.n - 1 + away])
     nodes = np.unique(np.concatenate([nodes.clip(low, high), [low, high]]))
     # Each node stands for the centres that are nearer to it than to any other.
     cells = np.concatenate([[first], (nodes[1:] + nodes[:-1]) / 2, [last]]).clip(first, last)

@@ -1,0 +1,109 @@
+"""Lessons 1 and 2: what the transform is, and what the FFT makes of it."""
+
+import numpy as np
+
+from ..bench import centred
+from ..classical import dht
+from ..evaluation import mse
+from ..lineshapes import peak
+from ..plots.base import axis, figure, line, stacked
+from .outcome import Outcome
+
+X = centred(401)
+POSITION = axis("Position (points)")
+
+
+def pairs(lineshape: str, part: str, centre: float, width: float) -> Outcome:
+    """Show a lineshape and its exact transform."""
+    f, g = peak(lineshape, part, X, centre, width)
+    (f0, f10), (g0, g10) = peak(lineshape, part, np.array([0.0, 10.0]), 0, 1)
+    traces = [
+        line("Input f", X, f, like="Input"),
+        line("Transform ℋ{f}", X, g, like="Truth", dash="solid"),
+    ]
+    return Outcome(
+        figure(traces, POSITION, axis("Value", range=[-1.1, 1.1])),
+        {
+            "f at the centre": f0,
+            "ℋ{f} at the centre": g0,
+            "Largest ℋ{f}": g.max(),
+            "f at 10 widths": f10,
+            "ℋ{f} at 10 widths": g10,
+        },
+    )
+
+
+def waves(cycles: int, constant: float, times: int) -> Outcome:
+    """Show a cosine, transformed one or more times."""
+    x = np.arange(400.0)
+    f = g = np.cos(2 * np.pi * cycles * x / len(x)) + constant
+    for _ in range(times):
+        g = dht(g)
+    component = 2 * np.fft.rfft(g)[cycles] / len(x)
+    traces = [
+        line("Input f", x, f, like="Input"),
+        line(f"Transformed {times}×", x, g, like="Truth", dash="solid"),
+    ]
+    return Outcome(
+        figure(traces, POSITION, axis("Value", range=[-2.2, 2.2])),
+        {
+            "Amplitude": abs(component),
+            "Delay, in cycles": round(-np.angle(component) / (2 * np.pi), 6) % 1,
+            "Mean": g.mean(),
+        },
+    )
+
+
+def extensions(part: str, centre: float, width: float) -> Outcome:
+    """Show what each FFT method assumes outside the window, and what it then gets."""
+    n, wide = len(X), centred(3 * len(X))
+    f, g = peak("gaussian", part, X, centre, width)
+    plain, padded = dht(f), dht(f, pad=1)
+    traces = [
+        line("DHT", wide, np.tile(f, 3)),
+        line("DHT-Pad", wide, np.pad(f, n, mode="edge")),
+        line("Truth", wide, peak("gaussian", part, wide, centre, width)[0]),
+        *(
+            line(name, X, y, row=2, showlegend=False)
+            for name, y in (("DHT", plain), ("DHT-Pad", padded), ("Truth", g))
+        ),
+    ]
+    window = {
+        "type": "rect",
+        "xref": "x",
+        "yref": "paper",
+        "x0": X[0],
+        "x1": X[-1],
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": "#e3f0f9",
+        "line": {"width": 0},
+        "layer": "below",
+    }
+    rows = [(axis("Assumed input"), 1.0), (axis("Transform"), 1.0)]
+    return Outcome(
+        stacked(traces, axis("Position (points): the window is shaded"), rows, shapes=[window]),
+        {
+            "DHT error": float(mse(plain, g)),
+            "DHT-Pad error": float(mse(padded, g)),
+            "Mean of the DHT": plain.mean(),
+            "Mean of the truth": g.mean(),
+            "Variance, DHT ÷ input": plain.var() / f.var(),
+            "Variance, truth ÷ input": g.var() / f.var(),
+        },
+    )
+
+
+def padding(part: str, pad: int) -> Outcome:
+    """Show the error against the centre of a peak, for more and more padding."""
+    centres = np.arange(-250.0, 251, 5)
+    f, g = peak("gaussian", part, X, centres, np.array(20.0))
+    plain, padded = mse(dht(f), g), mse(dht(f, pad=pad), g)
+    traces = [line("DHT", centres, plain), line(f"Padded {pad}×", centres, padded, like="DHT-Pad")]
+    return Outcome(
+        figure(traces, axis("Centre of the peak (points)"), axis("Mean squared error", log=True)),
+        {
+            "Error at centre 0": padded[centres == 0][0],
+            "Error at centre 180": padded[centres == 180][0],
+        },
+    )

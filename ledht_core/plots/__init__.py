@@ -1,0 +1,1 @@
+"""Results as plotly figures, in plotly's plain dictionary form. No widgets."""

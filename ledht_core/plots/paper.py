@@ -1,0 +1,47 @@
+"""Figures of a test on single peaks, as the paper draws them."""
+
+import numpy as np
+from scipy.stats import binned_statistic, binned_statistic_2d
+
+from ..evaluation import Scores
+from ..validation import Array
+from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line
+
+
+def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
+    """Show LeDHT's error over width and centre, and every method's against the centre."""
+    logs = {name: np.log10(errors) for name, errors in scores.errors.items()}
+    mean, rows, columns, _ = binned_statistic_2d(widths, centres, logs["LeDHT"], bins=(38, 80))
+    x = (columns[1:] + columns[:-1]) / 2
+    bar = {"x": 0.43, "thickness": 10, "title": {"text": "log₁₀ LeDHT error", "side": "right"}}
+    traces = [
+        {
+            "type": "heatmap",
+            "x": x,
+            "y": (rows[1:] + rows[:-1]) / 2,
+            "z": mean,
+            "colorscale": "Viridis",
+            "colorbar": bar,
+        }
+    ]
+    for name, values in logs.items():
+        middle, spread = (binned_statistic(centres, values, s, columns)[0] for s in ("mean", "std"))
+        shaded = band(name, x, middle - spread, middle + spread, like=name)
+        traces += [shaded | RIGHT | {"showlegend": False}, line(name, x, middle, **RIGHT)]
+    centre = axis("Centre (points)")
+    fig = beside(traces, (centre, axis("Width (points)")), (centre, axis("log₁₀ error, mean ± 1σ")))
+    fig["layout"]["xaxis"]["domain"], fig["layout"]["xaxis2"]["domain"] = [0, 0.42], [0.6, 1]
+    fig["layout"]["legend"] |= {"x": 0.6}
+    return fig
+
+
+def timing(microseconds: dict[str, float]) -> Figure:
+    """Show the time that each method takes."""
+    bars = {
+        "type": "bar",
+        "x": list(microseconds),
+        "y": list(microseconds.values()),
+        "marker": {"color": [COLOURS[name] for name in microseconds]},
+        "texttemplate": "%{y:.1f}",
+    }
+    return figure([bars], axis("Method"), axis("µs for one spectrum"))

@@ -1,0 +1,226 @@
+"""Figures of how well methods do on spectra whose transforms are known."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..evaluation import RIVAL, Scores
+from ..tuning.sweep import Trial, front
+from ..validation import Array
+from .base import COLOURS, RIGHT, Figure, Trace, axis, beside, figure, line, stacked, tint, title
+
+
+def one_spectrum(
+    x: Array,
+    f: Array,
+    truth: Array,
+    results: Mapping[str, Array],
+    x_title: str = "Position (points)",
+) -> Figure:
+    """Show an input, its true transform, each method's, and their residuals."""
+    traces = [line("Input", x, f)]
+    for name, g in results.items():
+        traces += [
+            line(name, x, g, row=2),
+            line(name, x, np.abs(g - truth), row=3, showlegend=False),
+        ]
+    traces.append(line("Truth", x, truth, row=2))
+    rows = [(axis("Input"), 2.0), (axis("Transform"), 4.0), (axis("|Residual|", log=True), 3.0)]
+    return stacked(traces, axis(x_title), rows)
+
+
+def boxes(errors: Mapping[str, Array]) -> list[Trace]:
+    """Return a box for each method: the quartiles, with whiskers at 1% and 99%."""
+    keys = ("lowerfence", "q1", "median", "q3", "upperfence")
+    return [
+        {
+            "type": "box",
+            "name": name,
+            "x": [name],
+            "showlegend": False,
+            "marker": {"color": COLOURS[name]},
+            "fillcolor": tint(COLOURS[name], 0.25),
+            **{
+                k: [q]
+                for k, q in zip(keys, np.quantile(e, [0.01, 0.25, 0.5, 0.75, 0.99]), strict=True)
+            },
+        }
+        for name, e in errors.items()
+    ]
+
+
+def distributions(scores: Scores) -> Figure:
+    """Show each method's errors, and by how much LeDHT wins or loses against DHT-Pad."""
+    traces = boxes(scores.errors)
+    logs = {
+        name: np.log10(scores.ratios(name).clip(1e-30, 1e30))
+        for name in ("LeDHT", "Pinned")
+        if name in scores.errors
+    }
+    edges = np.histogram_bin_edges(np.concatenate([[0], *logs.values()]), 40)
+    for name, values in logs.items():
+        traces.append(
+            {
+                "type": "bar",
+                "name": f"{name} wins {100 * scores.wins(name):.4g}%",
+                "x": (edges[1:] + edges[:-1]) / 2,
+                "y": np.histogram(values, edges)[0],
+                "marker": {"color": COLOURS[name]},
+                "opacity": 0.8,
+                **RIGHT,
+            }
+        )
+    level = {"type": "line", "xref": "x2", "yref": "paper", "x0": 0, "x1": 0, "y0": 0, "y1": 1}
+    fig = beside(
+        traces,
+        (axis("Method (whiskers at 1% and 99%)"), axis("Mean squared error", log=True, nticks=8)),
+        (axis(f"log₁₀({RIVAL}'s error ÷ own): a win is above 0"), axis("Spectra")),
+        barmode="overlay",
+        showlegend=True,
+        shapes=[level | {"line": {"color": COLOURS[RIVAL], "width": 2}}],
+    )
+    fig["layout"]["legend"] |= {"x": 0.55}
+    return fig
+
+
+def error_maps(
+    maps: Mapping[str, Array], widths: Array, centres: Array, outline: tuple[Array, Array]
+) -> Figure:
+    """Show two methods' errors over width and centre, with the training region outlined."""
+    traces: list[Trace] = []
+    for place, errors in zip(({}, RIGHT), maps.values(), strict=True):
+        z = np.log10(errors.clip(1e-30))
+        hover = "centre %{x:.0f}, width %{y:.3g}: 10<sup>%{z:.1f}</sup><extra></extra>"
+        traces += [
+            {
+                "type": "heatmap",
+                "x": centres,
+                "y": widths,
+                "z": z,
+                "coloraxis": "coloraxis",
+                "hovertemplate": hover,
+                **place,
+            },
+            line(
+                "Training region",
+                *outline,
+                like="Truth",
+                showlegend=False,
+                hoverinfo="skip",
+                **place,
+            )
+            | {"line": {"color": "#fff", "width": 2}},
+        ]
+    ranges = [centres[0], centres[-1]], np.log10(widths[[0, -1]]).tolist()
+    axes = (
+        axis("Centre (points)", range=ranges[0]),
+        axis(
+            "Width (points)",
+            log=True,
+            range=ranges[1],
+            tickvals=[1, 2, 5, 10, 20, 50, 100, 200, 500],
+            tickformat="d",
+        ),
+    )
+    left, right = maps
+    return beside(
+        traces,
+        axes,
+        axes,
+        coloraxis={
+            "colorscale": "Viridis",
+            "colorbar": {"title": {"text": "log₁₀ error", "side": "right"}, "thickness": 12},
+        },
+        annotations=[title(left, 0.225), title(right, 0.775)],
+    )
+
+
+def matrices(x: Array, named: Mapping[str, Array]) -> Figure:
+    """Show two matrices on one scale. Their entries span decades, so it is asinh."""
+    # Averaging neighbours shrinks the picture, and hides the chequerboard of the DHT's zeros.
+    size = 2 * max(1, len(x) // 400)
+    count = len(x) // size
+    where = x[: count * size].reshape(count, size).mean(axis=1)
+    traces = []
+    for place, h in zip(({}, RIGHT), named.values(), strict=True):
+        small = (
+            h[: count * size, : count * size].reshape(count, size, count, size).mean(axis=(1, 3))
+        )
+        z = np.arcsinh(small / 1e-3)
+        traces.append(
+            {
+                "type": "heatmap",
+                "x": where,
+                "y": where,
+                "z": z,
+                "coloraxis": "coloraxis",
+                "hoverinfo": "x+y",
+                **place,
+            }
+        )
+    ticks = np.array([-0.3, -0.03, -0.003, 0, 0.003, 0.03, 0.3])
+    bar = {
+        "tickvals": np.arcsinh(ticks / 1e-3).tolist(),
+        "ticktext": [f"{t:g}" for t in ticks],
+        "thickness": 12,
+    }
+    axes = axis("Output position"), axis("Input position", autorange="reversed")
+    left, right = named
+    return beside(
+        traces,
+        axes,
+        axes,
+        coloraxis={
+            "colorscale": [
+                [0, "#053061"],
+                [0.25, "#67a9cf"],
+                [0.5, "#fff"],
+                [0.75, "#ef8a62"],
+                [1, "#67001f"],
+            ],
+            "cmin": -7,
+            "cmax": 7,
+            "colorbar": bar,
+        },
+        annotations=[title(left, 0.225), title(right, 0.775)],
+    )
+
+
+def trade_off(trials: Sequence[Trial], rival: float, current: tuple[float, float]) -> Figure:
+    """Show error against noise gain for a sweep. Each point carries its index in `trials`."""
+
+    def points(name: str, chosen: Sequence[Trial], like: str, **extra: Any) -> Trace:
+        x, y = (np.array([getattr(t, key) for t in chosen]) for key in ("noise_gain", "error"))
+        labels = [", ".join(f"{k} {v:.3g}" for k, v in t.changes.items()) for t in chosen]
+        indices = [trials.index(t) for t in chosen]
+        return line(
+            name, x, y, like=like, text=labels, customdata=indices, marker={"size": 10}, **extra
+        )
+
+    gains = np.array([1, current[0], *(t.noise_gain for t in trials)])
+    traces = [
+        line(
+            RIVAL,
+            np.array([gains.min(), gains.max()]),
+            np.full(2, rival),
+            dash="dash",
+            hoverinfo="skip",
+        ),
+        points("Trials", trials, "Input", mode="markers"),
+        points("Best for its gain", front(trials), "LeDHT", mode="lines+markers"),
+        line(
+            "This recipe",
+            *np.array(current)[:, None],
+            like="Truth",
+            mode="markers",
+            hoverinfo="skip",
+            marker={"size": 18, "symbol": "circle-open"},
+        ),
+    ]
+    return figure(
+        traces,
+        axis("Noise gain", log=True),
+        axis("Median error on the test set", log=True),
+        hovermode="closest",
+    )

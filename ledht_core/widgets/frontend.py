@@ -1,0 +1,119 @@
+"""The few widgets that ipywidgets lacks. Their browser halves are in static/."""
+
+import gzip
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from anywidget import AnyWidget
+from traitlets import Int, Unicode
+
+from ..files.spectra import check_size
+from ..plots.base import PLOTLY, Figure, to_json
+
+MAX_UPLOAD = 100 * 2**20
+#: Runs an action, and shows any error to the user.
+Guard = Callable[[Callable[[], object]], object]
+
+
+def _static(name: str) -> str:
+    return (Path(__file__).parent / "static" / name).read_text("utf-8")
+
+
+@cache
+def _packed_plotly() -> bytes:
+    return gzip.compress(PLOTLY.read_bytes(), 1)
+
+
+class Page(AnyWidget):
+    """An invisible widget that styles the page, labels its controls and keeps its link."""
+
+    _esm = _static("page.js")
+    _css = _static("style.css")
+    query = Unicode(None, allow_none=True).tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__(_dom_classes=["ledht-hidden"])
+
+    def when_served(self, action: Callable[[str], object]) -> None:
+        """Call `action` with the link's query, once Voilà has shown the page.
+
+        The browser sends it, because the kernel may have started before anyone asked for it.
+        """
+
+        def received(_: Any, message: dict[str, Any], __: Any) -> None:
+            self.on_msg(received, remove=True)
+            if message["query"] is not None:
+                action(message["query"])
+
+        self.on_msg(received)
+
+
+class Plot(AnyWidget):
+    """A plotly figure. Unlike plotly's FigureWidget, it sends plotly.js only once for a page."""
+
+    _esm = _static("plot.js")
+    json = Unicode().tag(sync=True)
+    label = Unicode().tag(sync=True)
+
+    def __init__(
+        self, label: str, on_click: Callable[[dict[str, Any]], object] | None = None
+    ) -> None:
+        super().__init__(label=label, _dom_classes=["ledht-plot"])
+        self.figure: Figure = {}
+        self.on_click = on_click
+        self.on_msg(self._received)
+
+    def show(self, figure: Figure) -> None:
+        """Replace what is drawn."""
+        self.figure, self.json = figure, to_json(figure)
+
+    def _received(self, _: Any, message: dict[str, Any], __: Any) -> None:
+        if message["kind"] == "plotly":
+            self.send({"kind": "plotly"}, [_packed_plotly()])
+        elif self.on_click:
+            self.on_click(message)
+
+
+class Upload(AnyWidget):
+    """A button that takes a file, chosen or dropped on it, and passes on its name and bytes."""
+
+    _esm = _static("upload.js")
+    label = Unicode().tag(sync=True)
+    limit = Int(MAX_UPLOAD).tag(sync=True)
+
+    def __init__(self, label: str, guard: Guard, on_file: Callable[[str, bytes], None]) -> None:
+        super().__init__(label=label)
+        self._on_file, self._data = on_file, bytearray()
+        self.on_msg(lambda _, message, buffers: guard(lambda: self._piece(message, buffers)))
+
+    def _piece(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        following = None
+        try:
+            del self._data[message["start"] :]
+            self._data += b"".join(buffers)
+            check_size(f"{message['name']} is", max(message["size"], len(self._data)), MAX_UPLOAD)
+            if len(self._data) < message["size"]:
+                following = len(self._data)
+            else:
+                data, self._data = bytes(self._data), bytearray()
+                self._on_file(message["name"], data)
+        finally:
+            self.send({"next": following})
+
+
+class Download(AnyWidget):
+    """A button that saves the file name and bytes that `make` returns."""
+
+    _esm = _static("download.js")
+    label = Unicode().tag(sync=True)
+
+    def __init__(self, label: str, guard: Guard, make: Callable[[], tuple[str, bytes]]) -> None:
+        super().__init__(label=label)
+        self.make = make
+        self.on_msg(lambda *_: guard(self._deliver))
+
+    def _deliver(self) -> None:
+        name, content = self.make()
+        self.send({"name": name}, [content])

@@ -1,0 +1,52 @@
+// What a panel needs of the page: labels for screen readers, and the address bar.
+let ids = 0;
+const idOf = (element) => (element.id ||= `ledht-${ids++}`);
+
+// ipywidgets leaves a slider's handle and readout unnamed, and ties no control to its help.
+function label(root) {
+  for (const field of root.querySelectorAll(".ledht-field")) {
+    const name = field.querySelector(".widget-label")?.textContent.trim();
+    const help = field.querySelector(".ledht-help");
+    const handles = field.querySelectorAll("[role=slider]");
+    if (!name) continue;
+    handles.forEach((handle, k) => {
+      const end = handles.length > 1 ? [", lowest", ", highest"][k] : "";
+      handle.setAttribute("aria-label", name + end);
+      const shown = field.querySelector(".widget-readout")?.textContent;
+      if (shown) handle.setAttribute("aria-valuetext", shown);
+    });
+    for (const readout of field.querySelectorAll(".widget-readout[contenteditable=true]")) {
+      readout.setAttribute("role", "textbox");
+      readout.setAttribute("aria-label", `${name}, typed`);
+    }
+    for (const control of help ? field.querySelectorAll("[role=slider], input, select") : []) {
+      control.setAttribute("aria-describedby", idOf(help));
+    }
+  }
+  for (const status of root.querySelectorAll(".ledht-status")) status.setAttribute("role", "status");
+}
+
+export default {
+  render({ model }) {
+    if (!globalThis.ledhtLabeller) {
+      let due = false;
+      globalThis.ledhtLabeller = new MutationObserver(() => {
+        if (due) return;
+        due = true;
+        setTimeout(() => {
+          due = false;
+          label(document);
+        }, 100);
+      });
+      globalThis.ledhtLabeller.observe(document.body, { childList: true, subtree: true });
+    }
+    function showLink() {
+      const query = model.get("query");
+      if (query !== null && document.body.dataset.voila) {
+        history.replaceState(null, "", location.pathname + (query && `?${query}`));
+      }
+    }
+    model.on("change:query", showLink);
+    model.send({ query: document.body.dataset.voila ? location.search : null });
+  },
+};

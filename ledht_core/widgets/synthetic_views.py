@@ -1,0 +1,149 @@
+"""The dashboard's views of the model on the synthetic test set."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bench import Design, centred, drawn, fitted, scored
+from ..classical import BASELINES
+from ..diagnostics import noise_warning
+from ..estimator import LeDHT
+from ..evaluation import RIVAL, Scores
+from ..plots.base import Figure, band
+from ..plots.overview import map_figure, matrix_figure
+from ..plots.scores import distributions, one_spectrum
+from ..synthetic import TestSet
+from .controls import Form, box, choice, row, text
+from .frontend import Plot
+from .headline import Headline, Tile, against_rival
+from .panel import Panel
+
+
+class State(NamedTuple):
+    """What the controls on the left say."""
+
+    design: Design
+    pinned: Design | None
+    n: int
+    test: TestSet
+
+
+def assess(state: State) -> tuple[dict[str, LeDHT], Scores, Headline]:
+    """Train and score the model, and any pinned one."""
+    model, seconds = fitted(state.design, centred(state.n))
+    models = {"LeDHT": model}
+    if state.pinned:
+        models["Pinned"] = fitted(state.pinned, centred(state.n))[0]
+    scores = scored(models, state.test, state.n)
+    gain, wins = scores.gain(), scores.wins()
+    if gain > 1.5 and wins >= 0.9:
+        verdict = f"Good for this test set: it beats {RIVAL} on nearly every spectrum."
+    elif gain > 1.1:
+        verdict = f"Usually better than {RIVAL} on this test set, but not dependably."
+    else:
+        verdict = f"No better than {RIVAL} here. Make the recipe more like the test set."
+    if state.pinned:
+        verdict += (
+            f" Pinned: {against_rival(scores.gain('Pinned'))}, {scores.wins('Pinned'):.1%} wins, "
+            f"noise gain {models['Pinned'].noise_gain_:.2g}."
+        )
+    tiles = (
+        Tile(against_rival(gain), f"median error, against {RIVAL}", gain < 1),
+        Tile(f"{wins:.1%}", f"of {state.test.count} test spectra won", wins < 0.5),
+    )
+    noise = state.test.noise / float(np.mean(state.test.amplitude))
+    warning = noise_warning(model.recipe_, model.noise_gain_, noise)
+    return models, scores, Headline(model, seconds, tiles, verdict, [warning] if warning else [])
+
+
+class View:
+    """A tab with one figure."""
+
+    title: str
+    caption: str
+
+    def __init__(self, panel: Panel) -> None:
+        self.plot = Plot(self.caption)
+        self.widget = box("ledht-view", self.plot, text("ledht-caption", self.caption))
+
+    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
+        """Return what to draw."""
+        raise NotImplementedError
+
+    def update(self, state: State) -> Headline:
+        """Redraw, and return the headline."""
+        models, scores, headline = assess(state)
+        self.plot.show(self.figure(state, models, scores))
+        return headline
+
+
+class SpectrumView(View):
+    """One test spectrum, chosen by how well LeDHT does on it."""
+
+    title = "Spectrum"
+    caption = (
+        "One test spectrum, with the truth and each method. Click a name in the legend to hide it."
+    )
+
+    def __init__(self, panel: Panel) -> None:
+        super().__init__(panel)
+        ranks = {
+            "LeDHT's median case": 0.5,
+            "Its best case": 1.0,
+            "A good case": 0.75,
+            "A poor case": 0.1,
+            "Its worst case": 0.0,
+        }
+        self.form = Form(panel.request, rank=choice("Show", "", ranks))
+        self.widget.children = [self.plot, row(*self.form.pick("rank"), self.widget.children[1])]
+
+    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
+        """Return what to draw."""
+        index = np.argsort(scores.ratios())[round(self.form["rank"] * (state.test.count - 1))]
+        x, (f, truth) = centred(state.n), (rows[index] for rows in drawn(state.test, state.n)[:2])
+        transforms = {name: model.transform for name, model in models.items()} | BASELINES
+        fig = one_spectrum(x, f, truth, {name: t(f) for name, t in transforms.items()})
+        g, std = models["LeDHT"].transform(f, return_std=True)
+        fig["data"].insert(1, band("± 2σ", x, g - 2 * std, g + 2 * std, like="LeDHT", row=2))
+        return fig
+
+
+class ErrorsView(View):
+    """The errors over the whole test set."""
+
+    title = "Errors"
+    caption = f"Errors over the test set, and LeDHT's against {RIVAL}'s spectrum by spectrum."
+
+    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
+        """Return what to draw."""
+        return distributions(scores)
+
+
+class MapView(View):
+    """The error on single peaks, over width and centre."""
+
+    title = "Error map"
+    caption = (
+        "Mean squared error on one peak of the test set's shape and noise. "
+        "The white line bounds the training peaks."
+    )
+
+    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
+        """Return what to draw."""
+        transforms = {name: model.transform for name, model in models.items()}
+        rival = {} if state.pinned else {RIVAL: BASELINES[RIVAL]}
+        return map_figure(transforms | rival, models["LeDHT"].recipe_, centred(state.n), state.test)
+
+
+class MatrixView(View):
+    """The matrix beside the DHT's."""
+
+    title = "Matrix"
+    caption = (
+        "The DHT wraps round at its corners. LeDHT uses the edges to estimate what lies outside. "
+        "Neighbouring entries are averaged."
+    )
+
+    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
+        """Return what to draw."""
+        return matrix_figure(centred(state.n), *(model.matrix_ for model in models.values()))

@@ -1,0 +1,53 @@
+"""The controls of the test set."""
+
+from collections.abc import Callable
+
+from ..lineshapes import LINESHAPES
+from ..synthetic import TestSet
+from .controls import Field, Form, box, choice, entry, log_slider, slider, text, tick
+from .recipe_controls import PARTS
+
+
+class TrialControls:
+    """A test set that is independent of the recipe, so that a user can step outside it."""
+
+    def __init__(self, on_change: Callable[[str, Field], object]) -> None:
+        self.form = Form(
+            on_change,
+            lineshape=choice("Test shape", "Try one that the recipe leaves out.", LINESHAPES),
+            part=choice("Test part", "The paper's input is the odd part.", PARTS, "odd"),
+            peaks=slider("Most peaks", "Each spectrum has from one to this many.", 15, 1, 30),
+            narrowest=log_slider("Test narrowest", "In points.", 4, 1, 1000, 0.05),
+            widest=log_slider("Test widest", "In points.", 26, 1, 1000, 0.05),
+            margin=slider("Test margin", "From a centre to the edge, in FWHM.", 0.5, 0, 3, 0.05),
+            reach=slider(
+                "Test reach", "Beyond each edge, as a share of the window.", 0, 0, 0.5, 0.01
+            ),
+            noisy=tick("Add noise", value=True),
+            noise=log_slider(
+                "Test noise", "Standard deviation. Peaks are 1 to 2 high.", 1e-3, 1e-12, 1
+            ),
+            offset=slider("Test offset", "Standard deviation of an added constant.", 0, 0, 2, 0.05),
+            seed=entry("Test seed", "Another seed draws another set.", 0),
+        )
+        intro = text(
+            "ledht-help", f"{TestSet.count} synthetic spectra whose transforms are known.<br>&nbsp;"
+        )
+        self.widget = box("ledht-controls", intro, *self.form.fields.values())
+
+    def test_set(self) -> TestSet:
+        """Return what the controls say."""
+        return as_test_set(self.form.values())
+
+
+def as_test_set(values: dict[str, object]) -> TestSet:
+    """Return the test set for values of the controls."""
+    fields = {
+        name: values[name] for name in ("lineshape", "part", "margin", "reach", "offset", "seed")
+    }
+    fields |= {
+        "peaks": (1, values["peaks"]),
+        "width": (values["narrowest"], values["widest"]),
+        "noise": values["noise"] if values["noisy"] else 0,
+    }
+    return TestSet(**fields)  # type: ignore[arg-type]
