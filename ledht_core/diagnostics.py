@@ -35,20 +35,16 @@ def check_fit(recipe: Recipe, axis: Axis, errors: ErrorModel, gain: float, f: Ar
     def subject(flagged: Array) -> str:
         return "The spectrum has" if len(f) == 1 else f"{flagged.mean():.0%} of the spectra have"
 
-    warnings = []
-    if (flagged := edge_activity(errors.probes, f) > STRANGE_EDGES * height).mean() > 0.2:
-        cause = "a baseline that is not at zero, " if recipe.offset == 0 else ""
-        warnings.append(
-            f"{subject(flagged)} edges unlike anything in the training set: {cause}a band at or "
-            "beyond an edge, or another lineshape. The result may be far off there."
-        )
     if axis.n > 2:
         # No peak of height 1 and width w points has a second difference above about 2/w².
         narrowest = width_bounds(recipe, axis)[0] / np.gradient(axis.x)[1:-1]
         allowed = height[:, None] * np.maximum(2.2 / narrowest**2, 0.05) + 15 * noise[:, None]
         if (flagged := (np.abs(np.diff(f, 2)) > allowed).any(axis=1)).mean() > 0.2:
-            warnings.append(
-                f"{subject(flagged)} a spike, a step or a peak narrower than any in the "
-                "training set."
-            )
-    return warnings
+            return [f"{subject(flagged)} a spike, a step or a peak narrower than any trained on."]
+    if (flagged := edge_activity(errors.probes, f) > STRANGE_EDGES * height).mean() > 0.2:
+        cause = "a baseline that is not at zero, " if recipe.offset == 0 else ""
+        return [
+            f"{subject(flagged)} edges unlike anything in the training set: {cause}a band at or "
+            "beyond an edge, or another lineshape. The result may be far off there."
+        ]
+    return []

@@ -45,7 +45,7 @@ class Trained(NamedTuple):
                 f[rows].astype(float),
                 g[rows],
                 anchors and anchors._replace(values=anchors.values[rows]),
-                denoised=self.recipe.denoise,
+                self.recipe,
             )
         return (g, std) if return_std else (g,)
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .axis import Axis
+from .recipe import Recipe
 from .validation import Array, InputError, check_number
 
 #: How many of the leading probes set a spectrum's scale.
@@ -78,7 +79,7 @@ def point_anchors(anchors: Mapping[float, Any], axis: Axis, shape: tuple[int, ..
         x = check_number("An anchor's position", position)
         if not axis.x[0] - axis.step / 2 <= x <= axis.x[-1] + axis.step / 2:
             raise InputError(f"The anchor at {x:g} lies outside the axis of {axis}.")
-        index = np.interp(x, axis.x, np.arange(axis.n))
+        index = np.interp(x, axis.sort(axis.values), np.arange(axis.n))
         weights[k] = np.clip(1 - np.abs(np.arange(axis.n) - index), 0, None)
         try:
             values[:, k] = np.broadcast_to(np.asarray(value, float), shape).ravel()
@@ -92,18 +93,19 @@ def point_anchors(anchors: Mapping[float, Any], axis: Axis, shape: tuple[int, ..
 
 
 def posterior(
-    errors: ErrorModel, axis: Axis, f: Array, g: Array, anchors: Anchors | None, *, denoised: bool
+    errors: ErrorModel, axis: Axis, f: Array, g: Array, anchors: Anchors | None, recipe: Recipe
 ) -> tuple[Array, Array]:
     """Return the rows of `g`, moved to meet any anchors, and their standard deviations."""
     near = edge_activity(errors.probes[:SCALE_PROBES], f)[:, None] ** 2
-    below, above = unseen(f)[:, :, None] ** 2
+    # A known baseline says that the spectrum dies away, which leaves less room for such bands.
+    below, above = (unseen(f)[:, :, None] * (1 if recipe.offset else 0.4)) ** 2
     u = (axis.x - axis.x[0]) / axis.span
     sources = [
         (near, errors.modes),
         (below, _DISTANCES / (_DISTANCES + u)),
         (above, _DISTANCES / (_DISTANCES + 1 - u)),
     ]
-    white = near * errors.rest + (0 if denoised else estimate_noise(f)[:, None] ** 2)
+    white = near * errors.rest + (0 if recipe.denoise else estimate_noise(f)[:, None] ** 2)
     variance = white + sum(amount * np.sum(modes**2, axis=0) for amount, modes in sources)
     if anchors is None:
         return g, np.sqrt(variance)

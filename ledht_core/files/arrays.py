@@ -121,11 +121,8 @@ def _choose(found: Mapping[str, Any], wanted: str | None) -> Stored:
         spectral = names_an_axis(leaf) and (
             leaf.lower() not in ("x", "t", "time") or len(shape) < 3
         )
-        return (
-            attached,
-            spectral,
-            len(vectors[name]) == shape[-1] and looks_like_axis(vectors[name]),
-        )
+        steady = looks_like_axis(vectors[name])
+        return attached, spectral, steady and len(vectors[name]) == shape[-1], steady
 
     axis_name = max(vectors, key=claim, default=None)
     if axis_name is not None and not any(claim(axis_name)):

@@ -1,6 +1,5 @@
 """Finding the table among a file's rows, between its titles and its footer."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +74,7 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
     notes = []
     if skipped := len(rows) - run[-1] - 1:
         notes.append(
-            f"{skipped:,} line(s) below the table, from line {rows[run[-1] + 1].line}, are left out."
+            f"{skipped:,} line(s) from line {rows[run[-1] + 1].line} on are left out as a footer."
         )
     return Table(numbers[:, columns], body, rows[: run[0]], columns, notes)
 
@@ -107,9 +106,8 @@ def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool
     if _is_comment(row) or not wrong or row.filled + len(wrong) != usual or len(edge) < 2:
         return False
     if first in wrong:
-        return len(wrong) == 1 and bool(
-            re.fullmatch(r"[-+]?\d[\d.,]*[^\s\d]?[\d.,]*", row.texts[first])
-        )
+        text = row.texts[first]
+        return len(wrong) == 1 and sum(c in "0123456789.,+-" for c in text) > 0.6 * len(text)
     if any(len(r.numbers) <= first for r in (row, *edge)):
         return False
     x, nearest, following = (r.numbers[first] for r in (row, *edge))

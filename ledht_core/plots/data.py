@@ -47,23 +47,31 @@ def violins(
     windows: Sequence[Mapping[str, Array]], at: Sequence[float], titles: tuple[str, str]
 ) -> Figure:
     """Show the spread over windows of each method's value, at each position."""
-    labels = [f"{position:g}" for position in at]
-    traces: list[Trace] = [
-        {
-            "type": "violin",
-            "name": name,
-            "x": labels * len(windows),
-            "y": np.concatenate([window[name] for window in windows]),
-            "line": {"color": COLOURS[name], "width": 1.2},
-            "meanline": {"visible": True},
-            "points": False,
-            "spanmode": "hard",
-        }
-        for name in (windows[0] if windows else ())
-    ]
-    return figure(
-        traces, axis(plain(titles[0]), type="category"), axis(titles[1]), violinmode="group"
-    )
+    traces: list[Trace] = []
+    layout = {}
+    for k, position in enumerate(at):
+        tag = str(k + 1) if k else ""
+        domain = [(k + 0.16 * bool(k)) / len(at), (k + 1) / len(at)]
+        heading = plain(f"{titles[0]}: {position:g}" if len(at) < 4 else f"{position:g}")
+        layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", showticklabels=False)
+        layout[f"yaxis{tag}"] = axis("" if k else titles[1], anchor=f"x{tag}", zeroline=False)
+        traces += [
+            {
+                "type": "violin",
+                "name": name,
+                "y": np.array([window[name][k] for window in windows]),
+                "line": {"color": COLOURS[name], "width": 1.5},
+                "meanline": {"visible": True},
+                "points": False,
+                "spanmode": "hard",
+                "legendgroup": name,
+                "showlegend": not k,
+                "xaxis": f"x{tag}",
+                "yaxis": f"y{tag}",
+            }
+            for name in windows[0]
+        ]
+    return figure(traces, layout.pop("xaxis"), layout.pop("yaxis"), **layout)
 
 
 def image(
@@ -80,7 +88,13 @@ def image(
     x, curve, std = x[order], curve[order], std[order]
     bar = {"x": 0.455, "thickness": 10, "exponentformat": "power"}
     traces = [
-        {"type": "heatmap", "z": values, "colorscale": "Viridis", "colorbar": bar},
+        {
+            "type": "heatmap",
+            "z": values,
+            "hoverinfo": "x+y+z",
+            "colorscale": "Viridis",
+            "colorbar": bar,
+        },
         line(
             "Pixel",
             np.array([pixel[1]]),

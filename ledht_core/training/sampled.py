@@ -56,7 +56,7 @@ def fit(
         # The default tolerance cuts the rank far above the paper's noise of 1e-12.
         "lstsq": LinearRegression(fit_intercept=False, tol=np.finfo(float).eps),
         "ridge": Ridge(alpha * n, fit_intercept=False, solver="svd"),
-        "lasso": Lasso(alpha, fit_intercept=False, precompute=True, tol=1e-3),
+        "lasso": Lasso(alpha, fit_intercept=False, precompute=True),
     }[solver]
     matrix: Array = regressor.fit(r, b).coef_.T
     return matrix - matrix.mean(axis=0) if math.isinf(recipe.offset) else matrix

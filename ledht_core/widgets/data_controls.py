@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import NamedTuple
 
@@ -101,12 +102,11 @@ class DataControls:
             dataset=entry("Sheet or array", "Its name. Empty: work it out.", ""),
         )
         self.upload = Upload("Upload or drop a file", panel.guard, self.open_file)
-        self._cars_files = row(
-            Upload(
-                "Upload reference", panel.guard, lambda *file: self.open_extra("reference", *file)
-            ),
-            Upload("Upload dark", panel.guard, lambda *file: self.open_extra("dark", *file)),
+        self.reference, self.dark = (
+            Upload(f"Upload {role}", panel.guard, partial(self.open_extra, role))
+            for role in ("reference", "dark")
         )
+        self._cars_files = row(self.reference, self.dark)
         self.understood = text("ledht-help")
         self.widget = box(
             "ledht-controls",
@@ -172,7 +172,7 @@ class DataControls:
             "ascending" if (steps > 0).all() else "descending" if (steps < 0).all() else "unordered"
         )
         names = ", ".join(name[:40] for name in spectra.names[:4]) + (
-            ", …" if len(spectra.names) > 4 else ""
+            " and more" if len(spectra.names) > 4 else ""
         )
         shape = " × ".join(f"{size:,}" for size in spectra.shape) or 1
         noun = "spectra" if len(spectra.values) > 1 else "spectrum"

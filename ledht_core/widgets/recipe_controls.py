@@ -35,7 +35,11 @@ class RecipeControls:
             baseline=choice(
                 "Baseline",
                 "Knowing that it is zero is the most valuable setting.",
-                {"Unknown: any offset": math.inf, "Known: no offset": 0.0, "Limited offset": None},
+                {
+                    "Unknown: any offset": math.inf,
+                    "Known: no offset": 0.0,
+                    "Limited offset": "limited",
+                },
             ),
             offset=log_slider("Offset", "Standard deviation, of the peak height.", 1, 1e-3, 1e3),
             **{name: tick(name.title()) for name in LINESHAPES},
@@ -97,7 +101,7 @@ class RecipeControls:
             lineshape=tuple(name for name in LINESHAPES if form[name]),
             width=(low, None if form["follow"] else form["widest"]),
             centre=(form["lowest"], form["highest"]) if form["explicit"] else None,
-            offset=form["offset"] if form["baseline"] is None else form["baseline"],
+            offset=form["offset"] if form["baseline"] == "limited" else form["baseline"],
             **{name: form[name] for name in _DIRECT.split()},
         )
 
@@ -123,7 +127,7 @@ class RecipeControls:
             "narrowest": low or 2,
             "follow": high is None,
             "explicit": recipe.centre is not None,
-            "baseline": None if limited else recipe.offset,
+            "baseline": "limited" if limited else recipe.offset,
         }
         if high:
             values["widest"] = high
@@ -149,7 +153,7 @@ class RecipeControls:
         known = PRESETS.get(form["preset"])
         preset.help = known.advice if known else "Your own settings."
         preset.explain()
-        form.show("offset", form["baseline"] is None)
+        form.show("offset", form["baseline"] == "limited")
         form.show("voigt_ratio", form["voigt"])
         form.show("width_share", form["follow"])
         form.show("widest", not form["follow"])

@@ -47,7 +47,7 @@ class TuningView:
             first_low=entry("from", "", 1e-5),
             first_high=entry("to", "", 0.1),
             first_steps=entry("steps", "", 9),
-            second=choice("and", "", {"Nothing else": None} | options, "width_share"),
+            second=choice("and", "", {"Nothing else": ""} | options, "width_share"),
             second_low=entry("from", "", 0.05),
             second_high=entry("to", "", 0.3),
             second_steps=entry("steps", "", 4),

@@ -1,0 +1,171 @@
+"""Every number and claim in the lessons' prose, checked through the lessons' own controls."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from test_dashboard import move, other_values
+
+from ledht_core.axis import Axis
+from ledht_core.course import learning
+from ledht_core.lineshapes import fwhm, peak
+from ledht_core.widgets import lessons
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))
+panel = cache(lambda name: getattr(lessons, name)())
+
+
+def cells(path, kind):
+    return "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == kind)
+
+
+def shown(name, label, **values):
+    """Return a panel's number, after checking that its controls can take these values."""
+    panel(name).reset()
+    move(panel(name).form, **values)
+    for key, value in values.items():
+        assert panel(name).form[key] == pytest.approx(value)
+    return panel(name).outcome.numbers[label]
+
+
+#: Lesson, the figure as the answer quotes it, and where the student reads it.
+QUOTED = [
+    (1, "0.61", "pairs", "Largest ℋ{f}", {}),
+    (1, "0.61", "pairs", "Largest ℋ{f}", {"width": 40}),
+    (1, "1", "pairs", "ℋ{f} at the centre", {"part": "odd"}),
+    (1, "0.081", "pairs", "ℋ{f} at 10 widths", {}),
+    (1, "0.099", "pairs", "ℋ{f} at 10 widths", {"lineshape": "lorentzian"}),
+    (1, "0.25", "waves", "Delay, in cycles", {}),
+    (1, "0.5", "waves", "Delay, in cycles", {"times": 2}),
+    (1, "0", "waves", "Mean", {"times": 4, "constant": 1}),
+    (2, "0.0018", "extensions", "DHT error", {}),
+    (2, "0", "extensions", "Mean of the DHT", {"centre": 160}),
+    (2, "-0.094", "extensions", "Mean of the truth", {"centre": 160}),
+    (2, "0.53", "extensions", "Variance, truth ÷ input", {"centre": 200}),
+    (2, "0.097", "extensions", "DHT-Pad error", {"centre": 200}),
+    (2, "0.042", "extensions", "DHT error", {"centre": 200}),
+    (2, "0.017", "extensions", "DHT error", {"part": "odd"}),
+    (2, "0.00032", "extensions", "DHT-Pad error", {"part": "odd"}),
+    (2, "0.046", "padding", "Error at centre 180", {}),
+    (2, "0.31", "padding", "Error at centre 180", {"pad": 10}),
+    (3, "0.5", "training_set", "Highest input at an edge", {}),
+    (3, "0.64", "matrix_row", "Weight 1 point inwards", {}),
+    (3, "0", "matrix_row", "Weight 2 points inwards", {}),
+    (3, "2.2", "matrix_row", "Largest weight", {"position": 50}),
+    (3, "0.67", "matrix_row", "Largest weight", {"position": 50, "noise": 0.1}),
+    (4, "1", "failure", "Noise gain", {"trained_noise": 0.01}),
+    (5, "0.04", "background", "Height above the background", {}),
+    (5, "0.16", "background", "Height above the background", {"strength": 0.4}),
+    (5, "0.051", "background", "Height above the background", {"strength": 0.05, "level": 1}),
+    (5, "0.11", "background", "Height above the background", {"strength": 0.1, "level": 1}),
+]
+
+
+@pytest.mark.parametrize(("lesson", "text", "name", "label", "values"), QUOTED)
+def test_a_quoted_figure_is_what_the_student_sees(lesson, text, name, label, values):
+    shown(name, label, **values)
+    assert panel(name).outcome.written()[label] == text
+    prose = cells(NOTEBOOKS[lesson - 1], "markdown").replace("−", "-")
+    assert re.search(rf"(?<![\d.]){re.escape(text)}(?!\.?\d)", prose)
+
+
+def lead(name, **values):
+    return shown(name, "DHT-Pad error", **values) / shown(name, "LeDHT error", **values)
+
+
+def test_claims_of_lessons_1_and_2():
+    assert shown("pairs", "ℋ{f} at the centre") == 0
+    assert shown("pairs", "f at 10 widths") < 1e-20
+    assert shown("pairs", "ℋ{f} at 10 widths") == pytest.approx(
+        np.sqrt(2 * np.pi) / (10 * np.pi), rel=0.02
+    )
+    assert shown("waves", "Amplitude", times=4, constant=1) == pytest.approx(1)
+    assert shown("waves", "Delay, in cycles", times=4) == 0
+    assert shown("extensions", "DHT error") / shown("extensions", "DHT-Pad error") == pytest.approx(
+        100, rel=0.1
+    )
+    assert shown("extensions", "Variance, DHT ÷ input", centre=200) == pytest.approx(1)
+    assert shown("padding", "Error at centre 0") > 1000 * shown(
+        "padding", "Error at centre 0", pad=10
+    )
+
+
+def test_claims_of_lesson_3():
+    def error(**values):
+        return shown("sampling", "Error ÷ exact", **values)
+
+    assert Axis(learning.SHORT).n == 101
+    assert shown("training_set", "Highest input at an edge", margin=2) < 1e-4
+    assert error(samples=100) > 100
+    assert error(samples=300) < 2
+    assert error(samples=10_000) < 1.05
+    assert error(samples=100) > 10 * error(samples=100, solver="ridge")
+    heavy = {"samples": 10_000, "alpha": 1e-3}
+    assert 10 < error(solver="ridge", **heavy) < error(solver="lasso", **heavy)
+    assert shown("sampling", "Share of H that is zero", solver="lasso", **heavy) > 0.25
+
+
+def test_claims_of_lesson_4():
+    def error(**values):
+        return shown("failure", "LeDHT error", **values)
+
+    assert int(200 - 20 * fwhm("gaussian") / 2) == 176
+    assert lead("failure") > 1000
+    assert lead("failure", centre=200) > 100
+    assert lead("failure", centre=230) < 0.1
+    assert lead("failure", lineshape="lorentzian") > 10
+    assert error(lineshape="lorentzian") > 100 * error()
+    assert 1000 < shown("failure", "Noise gain", trained_noise=1e-8) < 10_000
+    assert error(noise=0.01, trained_noise=1e-8) > 100
+    assert lead("failure", noise=0.01, trained_noise=0.01) > 10
+    assert lead("failure", offset=0.2) < 1 < lead("failure", offset=0.2, known=False)
+    assert error(offset=0.2, known=False) == pytest.approx(error(known=False))
+    assert error(known=False) > 10 * error()
+    assert 2 * peak("gaussian", "even", learning.X, 330, 20)[0].max() < 1e-8
+    assert min(error(band=2), shown("failure", "DHT-Pad error", band=2)) > 0.005
+
+
+def test_claims_of_lesson_5():
+    def error(method="LeDHT", **values):
+        return shown("retrieval", f"{method} error", **values)
+
+    def height(level):
+        return shown("background", "Height above the background", strength=0.05, level=level)
+
+    assert shown("background", "CARS peak − Raman peak, cm⁻¹", level=1) == pytest.approx(
+        -9.1, abs=0.06
+    )
+    assert height(1) / height(0) == pytest.approx(20, rel=0.05)
+    assert lead("retrieval") > 50
+    assert 1 < lead("retrieval", centre=1580) < 5
+    assert error("DHT", centre=1640) < min(error(centre=1640), error("DHT-Pad", centre=1640))
+    assert 0.5 < lead("retrieval", error=0.3) < 2
+    assert error(error=0.3) > 10 * error(error=0.3, correct=True)
+    assert error(correct=True) > 100 * error()
+    assert lead("retrieval", correct=True) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("name", lessons.__all__)
+def test_every_control_changes_a_valid_figure(name):
+    explorer = panel(name)
+    for key, field in explorer.form.fields.items():
+        explorer.reset(**({"solver": "ridge"} if key == "alpha" else {}))
+        figures = {explorer.plot.json}
+        for value in other_values(field.control):
+            move(explorer.form, **{key: value})
+            assert explorer.status.value == ""
+            figures.add(explorer.plot.json)
+        assert len(figures) > 1, key
+    assert go.Figure(explorer.plot.figure).data
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_tasks_name_controls_that_exist(path):
+    prose, panels = cells(path, "markdown"), re.findall(r"lessons\.(\w+)\(", cells(path, "code"))
+    labels = {f.control.description for name in panels for f in panel(name).form.fields.values()}
+    assert set(re.findall(r"\*\*([A-Z][\w ]+)\*\*", prose)) - {"Reset"} <= labels
+    assert 3 <= prose.count("<summary>Answer</summary>") <= 5

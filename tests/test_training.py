@@ -1,0 +1,172 @@
+import numpy as np
+import pytest
+from scipy.linalg import lstsq
+from scipy.signal import hilbert
+from scipy.special import wofz
+from sklearn.linear_model import Lasso, Ridge
+
+from ledht_core import InputError, LeDHT, Recipe, dht
+from ledht_core.axis import Axis
+from ledht_core.evaluation import methods, mse, score
+from ledht_core.lineshapes import LINESHAPES, fwhm, peak
+from ledht_core.synthetic import TestSet
+from ledht_core.training import sampled
+
+
+def brute_force(recipe, x, places):
+    """Least squares on every listed peak, with rows for the noise and the offset."""
+    n, parts = len(x), ("even", "odd") if recipe.part == "both" else (recipe.part,)
+    pairs = [peak(recipe.lineshape, part, x, *places) for part in parts]
+    f, g = (recipe.amplitude * np.vstack(rows) for rows in zip(*pairs, strict=True))
+    carried = np.zeros((n, n)) if recipe.denoise else hilbert(np.eye(n)).imag
+    a = np.vstack([f / np.sqrt(len(f)), recipe.noise * np.eye(n), np.full(n, recipe.offset)])
+    b = np.vstack([g / np.sqrt(len(f)), recipe.noise * carried, np.zeros(n)])
+    return lstsq(a, b, cond=1e-17)[0]
+
+
+@pytest.mark.parametrize("lineshape", LINESHAPES)
+@pytest.mark.parametrize(
+    ("n", "changes"),
+    [
+        (161, {"part": "odd", "noise": 1e-7, "amplitude": 2}),
+        (160, {"part": "both", "denoise": True}),
+        (81, {"part": "even", "offset": 0}),
+        (81, {"part": "both", "centre": (-8, 50)}),
+        (80, {"part": "both", "centre": (-8, 50), "noise": 1e-6}),
+    ],
+)
+def test_exact_route_is_brute_force_least_squares(lineshape, n, changes):
+    recipe = Recipe(lineshape=lineshape, width=(2, 18), grid="integer", kernel="dht", offset=1)
+    recipe, x = recipe.replace(**changes), np.arange(float(n))
+    places = [
+        (c, w)
+        for w in range(2, 19)
+        for c in (range(-8, 51) if recipe.centre else range(n))
+        if recipe.centre or min(c, n - 1 - c) >= fwhm(lineshape) * w / 2
+    ]
+    expected = brute_force(recipe, x, np.transpose(places))
+    np.testing.assert_allclose(
+        LeDHT(recipe, x).fit().matrix_, expected, atol=1e-6 * np.abs(expected).max()
+    )
+
+
+def test_continuous_recipe_on_an_uneven_axis_is_the_limit_of_a_fine_grid():
+    x = 40 * (1 + np.linspace(0, 1, 60)) ** 1.5
+    recipe = Recipe(lineshape="lorentzian", width=(3, 9), centre=(45, 100), kernel="dht", offset=1)
+    middles = (np.arange(300) + 0.5) / 300
+    places = [a.ravel() for a in np.meshgrid(45 + 55 * middles, 3 * 3 ** middles[2::5])]
+    expected = brute_force(recipe, x, places)
+    f, g = peak("lorentzian", "odd", x, *places)
+    apart = mse(LeDHT(recipe, x).fit().transform(f), f @ expected).mean()
+    assert apart < 1e-3 * mse(f @ expected, g).mean()
+
+
+def test_the_papers_published_errors():
+    x = np.arange(-200, 201)
+    model = LeDHT(Recipe.paper(), axis=range(-200, 201)).fit()
+    for centre, bound in ((0, 2e-9), (160, 1e-4)):
+        z = 2 * wofz((x - centre) / 20 / np.sqrt(2))
+        assert mse(model.transform(-z.imag), z.real) <= bound
+
+
+def test_the_default_is_safe_on_noisy_spectra_and_the_papers_is_not():
+    x = np.arange(-200.0, 201)
+    f, g = TestSet(noise=1e-3, count=1000).draw(x)
+    assert score(methods(LeDHT(axis=x).fit()), f, g).wins() >= 0.95
+    assert score(methods(LeDHT("paper", x).fit()), f, g).wins() == 0
+
+
+def test_a_denoising_matrix_leaves_less_noise(x):
+    f, g = TestSet(part="even", width=(6, 12), margin=2, noise=0.05).draw(x)
+    recipe = Recipe(
+        lineshape="gaussian", part="even", width=(6, 12), margin=2, noise=0.03, offset=0
+    )
+    plain, smooth = (-LeDHT(recipe.replace(denoise=d), x).fit().score(f, g) for d in (False, True))
+    assert plain == pytest.approx(0.05**2, rel=0.2)
+    assert smooth < plain / 4
+
+
+@pytest.mark.parametrize(
+    "recipe", [Recipe(noise=0.01), Recipe.paper().replace(width=(2, 8), noise=0.01)]
+)
+def test_sampling_converges_to_the_exact_matrix(recipe):
+    exact = LeDHT(recipe, range(41)).fit().matrix_
+
+    def distance(samples):
+        model = LeDHT(recipe, range(41), solver="lstsq", n_samples=samples, random_state=0)
+        return np.linalg.norm(model.fit().matrix_ - exact) / np.linalg.norm(exact)
+
+    few, many = distance(1000), distance(100_000)
+    assert many < few / 5  # A hundred times the samples should give a tenth.
+    assert many < 0.03
+
+
+def test_sampling_keeps_the_papers_precision():
+    model = LeDHT("paper", range(-200, 201), solver="lstsq", n_samples=6000, random_state=0).fit()
+    f, g = peak("gaussian", "odd", model.axis_, 0, 20)
+    # scikit-learn's default rank cut gives 3e-7.
+    assert mse(model.transform(2 * f), 2 * g) < 3e-8
+
+
+@pytest.mark.parametrize("solver", ["ridge", "lasso"])
+def test_penalised_fits_match_scikit_learn_on_the_uncompressed_sample(solver):
+    recipe, axis, alpha = Recipe(noise=0.1, offset=0.1), Axis(range(21)), 1e-3
+    f, g = sampled.draw(recipe, axis, 2000, np.random.default_rng(3))
+    reference = {
+        "ridge": Ridge(2000 * alpha, fit_intercept=False),
+        "lasso": Lasso(alpha, fit_intercept=False, tol=1e-10, max_iter=100_000),
+    }[solver].fit(f, g)
+    ours = sampled.fit(recipe, axis, solver, 2000, alpha, np.random.default_rng(3))
+    np.testing.assert_allclose(ours, reference.coef_.T, atol=2e-3)
+
+
+def test_a_seed_repeats_a_sample():
+    a, b, c = (
+        LeDHT(axis=range(30), solver="ridge", n_samples=200, random_state=seed).fit().matrix_
+        for seed in (1, 1, 2)
+    )
+    assert np.array_equal(a, b)
+    assert not np.allclose(a, c)
+
+
+@pytest.mark.parametrize(
+    "recipe",
+    [
+        Recipe(),
+        Recipe.preset("absorption"),
+        Recipe.preset("cars"),
+        Recipe(lineshape="voigt", width=(5, 40), centre=(-30, 400), offset=1, noise=1e-4),
+    ],
+)
+def test_toeplitz_form_agrees_with_the_dense_one(recipe):
+    x = np.arange(600.0)
+    dense, thin = (LeDHT(recipe, x, form=form).fit() for form in ("dense", "toeplitz"))
+    f, g = TestSet(part=recipe.part, width=(5, 30), noise=1e-4).draw(x)
+    (a, a_std), (b, b_std) = (m.transform(f, return_std=True) for m in (dense, thin))
+    assert np.median(mse(a, b)) < 0.01 * np.median(mse(a, g))
+    assert np.median(b_std / a_std) == pytest.approx(1, abs=0.1)
+    np.testing.assert_allclose(b, f @ thin.matrix_, atol=1e-10)
+    assert thin.noise_gain_ == pytest.approx(np.linalg.norm(thin.matrix_) / np.sqrt(600))
+
+
+def test_a_long_axis_takes_the_toeplitz_form_by_itself():
+    x = np.linspace(4000, 400, 9000)
+    model = LeDHT(Recipe(lineshape="gaussian", part="even", width=(10, 100), offset=0), x).fit()
+    f, g = peak("gaussian", "even", x, 3920, 40)
+    assert mse(model.transform(f), g) < mse(dht(f, pad=1, axis=x), g) / 100
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        (LeDHT(axis=range(10**10)), "2 to 131,072 points"),
+        (LeDHT(axis=np.geomspace(1, 9, 5000)), "limit of 4,096.*not uniform"),
+        (LeDHT(Recipe(denoise=True), range(5000)), "limit of 4,096.*denoises"),
+        (LeDHT("paper", range(401), form="toeplitz"), "cannot be used"),
+        (LeDHT(Recipe(grid="integer"), range(4000)), "past the limit"),
+        (LeDHT(axis=range(3000), solver="lasso"), "N must be"),
+    ],
+)
+def test_limits(model, message):
+    with pytest.raises(InputError, match=message):
+        model.fit()

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from ledht_core import InputError, LeDHT, Recipe, dht
+from ledht_core.evaluation import shape_error
+from ledht_core.lineshapes import peak
+from ledht_core.measured import any_window
+from ledht_core.synthetic import TestSet
+from ledht_core.uncertainty import estimate_noise
+
+
+@pytest.fixture(scope="module")
+def windows():
+    _, n, k = np.transpose(list(any_window()), (1, 0, 2))
+    return LeDHT().fit(k), k, n
+
+
+def test_two_deviations_cover_held_out_spectra(model, x):
+    test = TestSet(lineshape=("gaussian", "lorentzian"), part="both", width=(2, 30), noise=1e-3)
+    f, truth = test.draw(x)
+    g, std = model.transform(f, return_std=True)
+    assert 0.9 <= np.mean(np.abs(g - truth) < 2 * std) <= 0.99
+    assert np.median(2 * std) <= 3 * np.sqrt(np.mean((g - truth) ** 2))
+
+
+def test_two_deviations_cover_measured_spectra(windows):
+    model, k, n = windows
+    g, std = model.transform(k, return_std=True)
+    error = g + n
+    assert np.mean(np.abs(error - error.mean(axis=1, keepdims=True)) < 2 * std) >= 0.85
+
+
+def test_error_bars_scale_with_the_data_and_ignore_an_offset(model, spectra):
+    std = model.transform(spectra, return_std=True)[1]
+    np.testing.assert_allclose(model.transform(1e3 * spectra + 7, return_std=True)[1], 1e3 * std)
+
+
+def test_anchors_are_met_and_shrink_the_bars(model, spectra, x):
+    free = model.transform(spectra, return_std=True)[1]
+    values = np.arange(12.0)
+    g, std = model.transform(spectra, return_std=True, anchors={-50: 3.0, 20.5: values})
+    np.testing.assert_allclose(g[:, x == -50], 3, atol=1e-6)
+    np.testing.assert_allclose(g[:, (x == 20) | (x == 21)].mean(axis=1), values, atol=1e-6)
+    assert (std[:, x == -50] < 1e-3 * free[:, x == -50]).all()
+    assert (std[:, x == -45] < 0.5 * free[:, x == -45]).all()
+
+
+def test_one_anchor_sets_the_constant_even_of_a_flat_spectrum(model):
+    np.testing.assert_allclose(model.transform(np.zeros(201), anchors={0: 1.5}), 1.5)
+
+
+def test_anchors_beat_a_polynomial_through_the_same_points(windows):
+    model, k, n = windows
+    at, padded = [0, 200, 400], dht(k, pad=1)
+    padded += np.polynomial.polynomial.polyval(
+        np.arange(401), np.polynomial.polynomial.polyfit(at, (-n - padded)[:, at].T, 2)
+    )
+    ours = model.transform(k, anchors={i: -n[:, i] for i in at})
+    assert np.median(shape_error(padded, -n) / shape_error(ours, -n)) >= 2.5
+
+
+@pytest.mark.parametrize(
+    ("anchors", "message"),
+    [({500: 1}, "outside the axis"), ({0: np.nan}, "finite"), ({0: [1, 2]}, "each spectrum")],
+)
+def test_bad_anchors(model, spectra, anchors, message):
+    with pytest.raises(InputError, match=message):
+        model.transform(spectra, anchors=anchors)
+
+
+@pytest.mark.parametrize("noise", [1e-4, 3e-2])
+def test_noise_is_estimated_from_roughness(x, noise):
+    f = TestSet(noise=noise).draw(x)[0]
+    assert np.median(estimate_noise(f)) == pytest.approx(noise, rel=0.15)
+
+
+def test_check_of_fit(model, spectra, x):
+    assert model.check(spectra) == []
+    noisy = spectra + np.random.default_rng(0).normal(0, 0.1, spectra.shape)
+    assert "too noisy" in model.check(noisy)[0]
+    assert LeDHT(Recipe(noise=0.03), x).fit().check(noisy) == []
+    assert "baseline that is not at zero" in LeDHT("absorption", x).fit().check(spectra + 30)[0]
+    assert "edges unlike" in model.check(peak("gaussian", "even", x, 102, 4)[0])[0]
+    spectra[:, 70] += 20
+    assert "spike" in model.check(spectra)[0]
