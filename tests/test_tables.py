@@ -51,6 +51,12 @@ NAMED = {
     "quoted headings among spaces": table(
         "   ", heading=('"Wavenumber (cm-1)"', "first", '"second one"')
     ),
+    "full-width digits": table(
+        ",", lambda v: str(v).translate({48 + k: 0xFF10 + k for k in range(10)})
+    ),
+    "the axis last": "".join(
+        "{1},{2},{0}\n".format(*line.split(",")) for line in table().splitlines()
+    ),
     "old Mac": table(end="\r"),
     "empty rows": table(end="\n,,\n"),
     "empty columns": "".join(f",{line},,\n" for line in table().splitlines()),
@@ -217,14 +223,19 @@ def test_ambiguous_files_get_a_question_and_an_option_answers_it(read):
         (b"\xd0\xcf\x11\xe0" + bytes(600), r"Save it as \.xlsx"),
         (b"PK\x03\x04broken", "damaged"),
         (table().replace("999.25", "998.75"), r"repeats the value 998\.75"),
-        (table().replace("\n1000.25", "\n"), "no value at line 6"),
+        (table().replace("\n1000.25", "\n"), "no finite value at line 6"),
         (table().replace("\n1000.25", "\n1000.25,7"), "Line 6 has more values"),
         (table(" ").replace(f" {VALUES[0, 4]}", ""), "Line 6 has fewer values"),
+        (table().replace("998.25", ""), "no finite value at line 2"),
+        (table(heading=()).replace("998.25", "#N/A"), "no finite value at line 1"),
+        (table().replace("998.25", "about"), "Line 2: the axis value 'about'"),
+        (NAMED["rows"].replace(",-", ",minus "), "is not a number"),
+        ("1\t987\n2\t1.023\n3\t1.500\n", "decimal mark or a thousands"),
         (table() + "\nSecond run\n" + table(), "more than one table"),
         ("x,a,x,b\n1,5,2,5\n2,6,3,6\n3,4,4,4\n", "several different axes"),
         ("1\n" * 1_000_001, "limit of 1,000,000 lines"),
     ],
-    ids=range(12),
+    ids=lambda value: str(value)[:20],
 )
 def test_what_cannot_be_read_is_explained(read, content, message):
     with pytest.raises(InputError, match=rf"Cannot read f\.csv\. .*{message}"):

@@ -23,6 +23,7 @@ _GROUPED = {
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None}
+    | {chr(0xFEE0 + ord(c)): c for c in "0123456789.,+-eE"}  # Their full-width forms.
 )
 
 
@@ -33,6 +34,8 @@ class Row(NamedTuple):
     numbers: Array
     texts: dict[int, str]
     filled: int
+    #: Whether the first cell is empty, as against marked as missing.
+    open_corner: bool = False
 
 
 def tidy(cell: str) -> str:
@@ -58,14 +61,24 @@ def number(cell: str, decimal: str) -> float | None:
     return float(text.lower().replace("d", "e")) if _PLAIN.fullmatch(text) else None
 
 
-def find_decimal(cells: Iterable[str], *, doubt_points: bool) -> str:
-    """Return the decimal mark, or ask for it if every marked number reads both ways."""
+def find_decimal(rows: Iterable[Sequence[str]], *, doubt_points: bool) -> str:
+    """Return the decimal mark, or ask for it if every marked number reads both ways.
+
+    A point is believed to be decimal, unless `doubt_points` or a column mixes 987 with 1.023.
+    """
     votes, doubtful = {".": 0, ",": 0}, None
-    for cell in map(tidy, cells):
-        if _EITHER.fullmatch(cell):
-            doubtful = cell
-        elif len(fits := [mark for mark in votes if number(cell, mark) is not None]) == 1:
-            votes[fits[0]] += 1
+    grouped: set[int] = set()
+    bare: set[int] = set()
+    for row in rows:
+        for column, cell in enumerate(map(tidy, row)):
+            if _EITHER.fullmatch(cell):
+                doubtful = cell
+                grouped.add(column)
+            elif len(cell) == 3 and cell.isdecimal():
+                bare.add(column)
+            elif len(fits := [mark for mark in votes if number(cell, mark) is not None]) == 1:
+                votes[fits[0]] += 1
+    doubt_points = doubt_points or bool(grouped & bare)
     if doubtful and not any(votes.values()) and ("," in doubtful or doubt_points):
         raise InputError(
             f"{doubtful} could have a decimal mark or a thousands separator, and no other number "
@@ -89,4 +102,6 @@ def parse_row(line: int, cells: Sequence[str | float], decimal: str, *, plain: b
             texts[column] = str(cell).strip()
         else:
             numbers[column] = value
-    return Row(line, numbers, texts, int(np.count_nonzero(numbers == numbers)))
+    corner = next((cell for cell in cells if cell != ""), "")
+    marked = isinstance(corner, str) and corner.strip() and tidy(corner).lower() in _MISSING
+    return Row(line, numbers, texts, int(np.count_nonzero(numbers == numbers)), not marked)

@@ -29,13 +29,16 @@ def interpret(table: Table, options: Options, notes: list[str]) -> Spectra:
     headings, top = _headings(table)
     labels = [next(iter(row.texts.values()), "") for row in table.rows]
     lines = [row.line for row in table.rows]
-    if top is None and len(numbers) > 1 and np.isnan(numbers[0, 0]) and numbers.shape[1] > 1:
+    cornered = np.isnan(numbers[0, 0]) and table.rows[0].open_corner and min(numbers.shape) > 1
+    if top is None and cornered and not any(headings) and not labels[0]:
         # An empty corner: the first row heads the other columns.
         top, numbers, labels, lines = numbers[0, 1:], numbers[1:], labels[1:], lines[1:]
         headings = ["", *(f"{value:.15g}" for value in top)]
 
     if (options.layout or _direction(numbers, headings, top, options)) == "columns":
         notes.append("Each column is a spectrum.")
+        if top is not None:
+            notes.append(f"The numbers above line {lines[0]} are left out of the data, as names.")
         counted = np.array_equal(numbers[0], range(numbers.shape[1])) and len(numbers) > 3
         if counted and not any(headings) and not _is_even(numbers[:4, 0]):
             numbers, lines = numbers[1:], lines[1:]  # Column numbers, as pandas writes them.
@@ -82,6 +85,10 @@ def _headings(table: Table) -> tuple[list[str], Array | None]:
                 found.append([cells[0], *[""] * (len(columns) - 1)])
                 continue
             break
+        if not found and row.filled and _is_heading_above(table, row):
+            raise InputError(
+                f"Line {row.line}: the axis value {cells[columns[0]]!r:.60} is not a number."
+            )
         if all(re.fullmatch(r"[-=_\s]*", cell) for cell in cells):
             continue
         found.append([cells[k] if k < len(cells) else "" for k in columns])
@@ -96,6 +103,17 @@ def _headings(table: Table) -> tuple[list[str], Array | None]:
     if len(found) > 1:
         headings[0] = f"{headings[0]} ({found[0][0].strip('()[] ')})"
     return headings, top if top is not None and len(top) else None
+
+
+def _is_heading_above(table: Table, row: Row) -> bool:
+    """Whether `row` is text and then numbers, yet the row above it names all the columns."""
+    if len(table.above) < 2 or row is not table.above[-1] or row.filled != len(table.columns) - 1:
+        return False
+    upper = table.above[-2]
+    named = set(upper.texts) == set(table.columns.tolist()) and names_an_axis(
+        _cell(upper, table.columns[0])
+    )
+    return named and upper.line == row.line - 1 and not names_an_axis(_cell(row, table.columns[0]))
 
 
 def _rejoin(words: list[str]) -> list[str]:
@@ -152,17 +170,23 @@ def _split_axis(
         notes.append("There is no axis, so the points are numbered from 0.")
         x, heading, keep = np.arange(float(series.shape[1])), None, list(range(len(series)))
     else:
-        if which >= len(series) - 1:
-            raise InputError(f"There is no spectrum after axis column {which}, counting from 0.")
+        if which >= len(series) or len(series) < 2:
+            raise InputError(f"It has no column {which} (from 0) with spectra beside it.")
         x, heading = series[which], names[which] or "x"
         if not np.isfinite(x).all():
-            raise InputError(f"The axis has no value at {places[int(np.argmin(np.isfinite(x)))]}.")
-        keep = [k for k in range(which + 1, len(series)) if not np.array_equal(series[k], x)]
-        keep = keep or [which + 1]
+            raise InputError(
+                f"The axis has no finite value at {places[int(np.argmin(np.isfinite(x)))]}."
+            )
+        others = [k for k in range(len(series)) if k != which]
+        keep = [
+            k
+            for k in others
+            if not (looks_like_axis(series[k]) if k < which else np.array_equal(series[k], x))
+        ] or others[-1:]
         if names[which] and any(names[k] == names[which] for k in keep):
             raise InputError(f"It has several different axes called {heading!r:.60}. Split it.")
         if skipped := len(series) - len(keep) - 1:
-            notes.append(f"{skipped} column(s) before the axis, or repeating it, are left out.")
+            notes.append(f"{skipped} column(s) are left out, as an index or a second axis.")
     Axis(x)
     chosen = [names[k] or default for k, default in zip(keep, numbered(len(keep)), strict=True)]
     unit = find_unit(heading or "")
@@ -182,7 +206,7 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     gaps = np.diff(np.sort(known))
     if ordered or names_an_axis(names[0]) or 0 < gaps.max() < 5 * gaps.min():
         return 0
-    for k in range(1, len(series) - 1):
+    for k in range(1, len(series)):
         if names_an_axis(names[k]) and looks_like_axis(series[k]):
             return k
     raise InputError(

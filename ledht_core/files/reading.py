@@ -41,7 +41,7 @@ def read_spectra(
     layout : {"columns", "rows"}, optional
         Which way the spectra run.
     axis_column : int or "none", optional
-        Which column of numbers (or row) is the axis, counting from 0. Those before it are left out.
+        Which column of numbers (or row) is the axis, counting from 0.
     decimal : {".", ","}, optional
     encoding : str, optional
         For text that is not Unicode or Windows-1252.

@@ -43,6 +43,8 @@ def read_recipe(path: PathLike) -> tuple[Recipe, Array | None]:
             fields = tomllib.loads(decode(Path(path).read_bytes(), None)[0])
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"It is not valid TOML: {error}.") from None
+        if not fields:
+            raise InputError("It is empty.")
         _check_version(fields)
         axis = fields.pop("axis", None)
         if axis is not None:

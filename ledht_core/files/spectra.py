@@ -73,8 +73,10 @@ def check_size(what: str, size: int, limit: int) -> None:
 
 def looks_like_axis(values: Array) -> bool:
     """Whether `values` rise or fall steadily."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return False
     steps = np.diff(values)
-    if len(values) < 2 or not ((steps > 0).all() or (steps < 0).all()):
+    if not ((steps > 0).all() or (steps < 0).all()):
         return False
     return bool(np.quantile(np.abs(steps), 0.95) <= 30 * np.median(np.abs(steps)))
 

@@ -48,10 +48,10 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
             between = rows[run[-1] + 1] if other[0] > run[-1] else rows[run[0] - 1]
             near = min(abs(alike[0] - run[-1]), abs(run[0] - alike[-1])) == 2
             if len(alike) > 2 or (near and between.filled):
-                raise _not_a_number(between, numeric, "Is there more than one table?")
+                raise _not_a_number(between, numeric)
     for index, edge in ((run[0] - 1, body[:2]), (run[-1] + 1, body[:-3:-1])):
         if 0 <= index < len(rows) and _is_broken(rows[index], edge, numeric, usual):
-            raise _not_a_number(rows[index], numeric, "Correct it, or leave the cell empty.")
+            raise _not_a_number(rows[index], numeric)
 
     width = max(len(row.numbers) for row in body)
     if len(body) * width > MAX_CELLS:
@@ -103,18 +103,21 @@ def _repeats_heading(row: Row, rows: list[Row], start: int) -> bool:
 def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool:
     """Whether a row next to the table is one of its own, with a mistake in it."""
     first, wrong = min(numeric), numeric.intersection(row.texts)
-    if _is_comment(row) or not wrong or row.filled + len(wrong) != usual or len(edge) < 2:
+    if _is_comment(row) or not wrong or row.filled + len(wrong) != usual:
         return False
+    if usual >= 8 and row.filled > 1 and any(c.isdigit() for c in row.texts[max(wrong)]):
+        return True
     if first in wrong:
         text = row.texts[first]
-        return len(wrong) == 1 and sum(c in "0123456789.,+-" for c in text) > 0.6 * len(text)
-    if any(len(r.numbers) <= first for r in (row, *edge)):
+        return len(wrong) == 1 and sum(c in "0123456789.,+-" for c in text) > len(text) / 2
+    if len(edge) < 2 or any(len(r.numbers) <= first for r in (row, *edge)):
         return False
     x, nearest, following = (r.numbers[first] for r in (row, *edge))
     return bool(0 < (x - nearest) / (nearest - following or np.inf) <= 3)
 
 
-def _not_a_number(row: Row, numeric: set[int], advice: str) -> InputError:
+def _not_a_number(row: Row, numeric: set[int]) -> InputError:
+    advice = "Correct it, or leave it empty." if row.filled else "Is there more than one table?"
     column = min(numeric.intersection(row.texts) or row.texts, default=0)
     text = row.texts.get(column, "")
     return InputError(

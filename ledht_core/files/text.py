@@ -23,7 +23,7 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """Return a file's text, with a note if its encoding had to be assumed."""
+    """Return a file's text with plain line ends, and a note if its encoding had to be assumed."""
     head, notes = data[:4096], []
     encoding = encoding or next((name for m, name in _MARKS.items() if head.startswith(m)), None)
     if encoding is None and head.count(0) > len(head) / 4:
@@ -40,14 +40,14 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     text = text.rstrip("\x1a\x00").lstrip("\ufeff")
     if re.search(r"[\x00-\x08\x0e-\x19]", text[:4096]):
         raise InputError("It is not text, nor a workbook, NumPy or HDF5 file.")
-    return text, notes
+    return re.sub(r"\r+\n|\r", "\n", text), notes
 
 
 def read_rows(text: str, options: Options) -> tuple[list[Row], list[str], bool]:
     """Return the rows, notes on how they were read, and whether empty cells keep their place."""
-    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+    if text.count("\n") > MAX_LINES:
         raise InputError(f"It has more than the limit of {MAX_LINES:,} lines.")
-    lines = re.split(r"\r*\n|\r", text)
+    lines = text.split("\n")
     filled = [line for line in lines if line.strip()]
     some = [filled[k][:2000] for k in spread(len(filled), 120)]
     delimiter = max(_DELIMITERS, key=lambda mark: _fit(some, mark))
@@ -75,8 +75,8 @@ def read_rows(text: str, options: Options) -> tuple[list[Row], list[str], bool]:
 
 
 def _decimal(lines: list[str], delimiter: str) -> str:
-    cells = (cell for line in lines for cell in _cells(line, delimiter))
-    return find_decimal(cells, doubt_points=delimiter == ";")
+    rows = (_cells(line, delimiter) for line in lines)
+    return find_decimal(rows, doubt_points=delimiter == ";")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

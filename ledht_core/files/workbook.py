@@ -32,7 +32,7 @@ def read_workbook(file: IO[bytes], options: Options) -> Spectra:
             candidates = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
         for sheet in candidates:
             cells = _cells(sheet)
-            texts = [cell for row in cells for cell in row if isinstance(cell, str) and cell]
+            texts = [[cell for cell in row if isinstance(cell, str)] for row in cells]
             decimal = options.decimal or find_decimal(texts, doubt_points=False)
             rows = [parse_row(k + 1, row, decimal) for k, row in enumerate(cells)]
             # A cover sheet may hold a few numbers, such as a date or a setting.
