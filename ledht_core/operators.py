@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import toeplitz
 
 from .classical import convolve
+from .threads import in_blocks
 from .validation import Array
 
 
@@ -36,20 +37,29 @@ class Dense:
 
     def apply(self, f: Array, dtype: Any = np.float64) -> Array:
         """Transform the rows of `f`."""
-        n = len(self.matrix)
         # Two products of half the size save half the work, once that outweighs the folding.
-        if n < 512 or len(f) < 64 or self._halves is None:
+        if f.shape[1] < 200 or len(f) < 64 or self._halves is None:
             return np.ascontiguousarray(f, dtype) @ self.matrix.astype(dtype, copy=False)
         to_odd, to_even = (block.astype(dtype, copy=False) for block in self._halves)
-        half = len(to_odd)
-        g = np.empty(f.shape, dtype)
-        for start in range(0, len(f), 1024):
-            rows, out = f[start : start + 1024], g[start : start + 1024]
-            left, right = rows[:, :half], rows[:, ::-1][:, :half]
-            odd = np.add(left, right, dtype=dtype) @ to_odd
-            even = np.subtract(left, right, dtype=dtype) @ to_even
-            np.subtract(even, odd, out=out[:, ::-1][:, :half])
-            np.add(even, odd, out=out[:, :half])
+        half, g = len(to_odd), np.empty(f.shape, dtype)
+
+        size = min(len(f), max(256, half))
+
+        def block(rows: slice) -> None:
+            source, target = f[rows], g[rows]
+            # Small pieces through the same three buffers stay in the processor's cache.
+            buffers = np.empty((3, size, half), dtype)
+            for start in range(0, len(source), size):
+                piece, out = source[start : start + size], target[start : start + size]
+                a, b, c = buffers[:, : len(piece)]
+                c[:] = piece[:, ::-1][:, :half]
+                np.add(piece[:, :half], c, out=a, dtype=dtype)
+                np.subtract(piece[:, :half], c, out=b, dtype=dtype)
+                odd, even = np.matmul(a, to_odd, out=c), np.matmul(b, to_even, out=a)
+                out[:, ::-1][:, :half] = np.subtract(even, odd, out=b)
+                np.add(even, odd, out=out[:, :half])
+
+        in_blocks(block, len(f), 8 * size)
         return g
 
 
@@ -84,10 +94,12 @@ class Toeplitz:
             a.astype(dtype, copy=False) for a in (self.kernel, self.left, self.right)
         )
         g = np.empty(f.shape, dtype)
-        size = max(1, 2**20 // len(left))
-        for start in range(0, len(f), size):
-            rows = np.ascontiguousarray(f[start : start + size], dtype)
-            np.add(convolve(rows, kernel), rows @ left @ right, out=g[start : start + size])
+
+        def block(rows: slice) -> None:
+            values = np.ascontiguousarray(f[rows], dtype)
+            np.add(convolve(values, kernel), values @ left @ right, out=g[rows])
+
+        in_blocks(block, len(f), max(1, 2**19 // len(left)))
         return g
 
 

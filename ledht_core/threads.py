@@ -1,12 +1,15 @@
 """Using the machine's cores where they help, and one where more would be slower."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
+T = TypeVar("T")
 _controller = cache(ThreadpoolController)
 
 
@@ -19,11 +22,20 @@ def one_thread(wanted: bool = True) -> AbstractContextManager[object]:
     return _controller().limit(limits=1, user_api="blas") if wanted else nullcontext()
 
 
-def in_parallel(work: Callable[[int], int], items: Sequence[int]) -> list[int]:
-    """Map over as many threads as BLAS may use, each with a BLAS of one thread."""
-    pools = _controller().select(user_api="blas").info() if len(items) > 2 else []
+def in_blocks(work: Callable[[slice], T], count: int, size: int) -> list[T]:
+    """Call `work` on `count` rows, `size` at a time, with NumPy's warnings about NaN off.
+
+    The blocks share as many threads as BLAS may use, and each has a BLAS of one thread.
+    """
+
+    def quietly(start: int) -> T:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return work(slice(start, start + size))
+
+    starts = range(0, count, size)
+    pools = _controller().select(user_api="blas").info() if len(starts) > 3 else []
     workers = min((pool["num_threads"] for pool in pools), default=1)
     if workers < 2:
-        return [work(item) for item in items]
+        return [quietly(start) for start in starts]
     with one_thread(), ThreadPoolExecutor(min(workers, 8)) as executor:
-        return list(executor.map(work, items))
+        return list(executor.map(quietly, starts))

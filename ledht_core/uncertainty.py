@@ -19,6 +19,8 @@ from .validation import Array, InputError, check_number
 SCALE_PROBES = 8
 #: Error from unseen bands, as a share of the height at which an edge cuts an absorption band.
 UNSEEN = 0.15
+#: Error from bands that leave no trace in the window, as a share of its range.
+DISTANT = 0.01
 #: How far outside those bands are taken to lie, in windows.
 _DISTANCES = np.array([[0.1], [0.3], [1.0], [3.0]])
 MAX_ANCHORS = 64
@@ -59,15 +61,21 @@ def edge_activity(probes: Array, f: Array) -> Array:
     return np.sqrt(np.sum(amounts**2, axis=1) / max(amounts.shape[1], 1))
 
 
-def unseen(f: Array) -> Array:
+def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
     """Return the size of the error from bands below and above the window, for each row.
 
-    A spectrum that rests on a floor is an absorption. If it stands above that floor at an edge,
-    there is likely to be more beyond than any recipe was told of.
+    A spectrum that stands above its floor at an edge is likely to have more beyond it than any
+    recipe was told of.
     """
-    low, high = f.min(axis=1), f.max(axis=1)
-    middle = (np.median(f, axis=1) - low) / np.maximum(high - low, np.finfo(float).tiny)
-    return UNSEEN * (f[:, [0, -1]].T - low) * np.clip(2 - 5 * middle, 0, 1)
+    low, height = f.min(axis=1), np.ptp(f, axis=1)
+    # A known baseline says that the spectrum dies away, which leaves less room for such bands.
+    size = UNSEEN * (f[:, [0, -1]].T - low) * (1 if recipe.offset else 0.4)
+    if anchored:
+        # Anchors remove the large errors, after which bands that show at neither edge matter.
+        return np.hypot(size, DISTANT * height)
+    # Only an absorption has a floor: most of its points lie near its lowest.
+    middle = (np.median(f, axis=1) - low) / np.maximum(height, np.finfo(float).tiny)
+    return size * np.clip(2 - 5 * middle, 0, 1)
 
 
 def point_anchors(anchors: Mapping[float, Any], axis: Axis, shape: tuple[int, ...]) -> Anchors:
@@ -97,8 +105,7 @@ def posterior(
 ) -> tuple[Array, Array]:
     """Return the rows of `g`, moved to meet any anchors, and their standard deviations."""
     near = edge_activity(errors.probes[:SCALE_PROBES], f)[:, None] ** 2
-    # A known baseline says that the spectrum dies away, which leaves less room for such bands.
-    below, above = (unseen(f)[:, :, None] * (1 if recipe.offset else 0.4)) ** 2
+    below, above = unseen(f, recipe, anchored=anchors is not None)[:, :, None] ** 2
     u = (axis.x - axis.x[0]) / axis.span
     sources = [
         (near, errors.modes),
@@ -122,5 +129,10 @@ def posterior(
     system[:, count, count] = 0
     cross = np.concatenate([cross, np.ones((len(f), 1, axis.n))], axis=1)
     gain = np.linalg.solve(system, cross)
-    moved = g + np.einsum("ma,man->mn", anchors.values - g @ weights.T, gain[:, :count])
-    return moved, np.sqrt((variance - size * np.sum(gain * cross, axis=1)).clip(0))
+    miss = anchors.values - g @ weights.T
+    moved = g + np.einsum("ma,man->mn", miss, gain[:, :count])
+    # Anchors that disagree with the bars, beyond a constant, show that the bars are too narrow.
+    padded = np.pad(miss, [(0, 0), (0, 1)])[:, :, None]
+    surprise = np.sum(padded * np.linalg.solve(system, padded), axis=1) / max(count - 1, 1)
+    left = (variance / size - np.sum(gain * cross, axis=1)).clip(0)
+    return moved, np.sqrt(left * (size + surprise.clip(0) * (count > 1)))

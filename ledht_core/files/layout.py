@@ -183,7 +183,9 @@ def _split_axis(
             for k in others
             if not (looks_like_axis(series[k]) if k < which else np.array_equal(series[k], x))
         ] or others[-1:]
-        if names[which] and any(names[k] == names[which] for k in keep):
+        if names[which] and any(
+            names[k] == names[which] and looks_like_axis(series[k]) for k in keep
+        ):
             raise InputError(f"It has several different axes called {heading!r:.60}. Split it.")
         if skipped := len(series) - len(keep) - 1:
             notes.append(f"{skipped} column(s) are left out, as an index or a second axis.")

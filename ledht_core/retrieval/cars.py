@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..axis import Axis
 from ..classical import BASELINES, fourier
 from ..recipe import Recipe
+from ..tuning.auto import Choice
 from ..uncertainty import Anchors, estimate_noise
 from ..validation import (
     Array,
@@ -122,6 +123,21 @@ class CarsJob(Job):
                 f"The silent region {low:g} to {high:g} holds no point of the axis of {self.axis}."
             )
         return Anchors(inside[None] / inside.sum(), np.zeros((len(rows), 1)))
+
+    def _choose(self, signal: Array) -> Choice:
+        """Keep the preset's peaks.
+
+        The logarithm distorts strong bands, and the peaks that are then likeliest retrieve the
+        phase worse than padding does.
+        """
+        noise = float(f"{max(np.median(estimate_noise(signal)), 3e-4):.1g}")
+        return Choice(
+            Recipe.preset(self.preset).replace(noise=noise),
+            (
+                f"The training noise is {noise:g}, from the roughness of ½ ln R.",
+                "CARS bands are dispersive in ln R, so the CARS preset's peaks are kept.",
+            ),
+        )
 
     def _classical(self, name: str, f: Array) -> Array:
         return mem_phase(np.exp(2 * f)) if name == "MEM" else BASELINES[name](f)

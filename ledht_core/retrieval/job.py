@@ -16,9 +16,18 @@ from ..classical import BASELINES
 from ..estimator import LeDHT, trained_for
 from ..lazy import is_lazy, map_spectra, sample
 from ..recipe import Recipe
-from ..threads import in_parallel
+from ..threads import in_blocks
+from ..tuning.auto import Choice, choose
 from ..uncertainty import Anchors, point_anchors
-from ..validation import Array, DataWarning, InputError, as_spectra, check_choice, report_bad
+from ..validation import (
+    Array,
+    DataWarning,
+    InputError,
+    as_spectra,
+    check_choice,
+    finite_rows,
+    report_bad,
+)
 
 #: A fitted model, or the name of a classical method.
 Method: TypeAlias = LeDHT | str
@@ -98,8 +107,14 @@ class Job:
         name = names[check_choice("method", str(wanted).lower(), names)]
         if name == "auto":
             signal = self.signal(as_spectra(sample(spectra), self.axis.n))
-            return LeDHT("auto", self.axis.values).fit(self.axis.unsort(signal))
+            recipe, reasons = self._choose(finite_rows(signal))
+            model = LeDHT(recipe, self.axis.values).fit()
+            model.reasons_ = reasons
+            return model
         return self.method(None) if name == "LeDHT" else name
+
+    def _choose(self, signal: Array) -> Choice:
+        return choose(signal, self.axis)
 
     def check(self, model: LeDHT, spectra: Any) -> list[str]:
         """Return warnings if the model does not suit the spectra."""
@@ -109,16 +124,14 @@ class Job:
         """Process checked spectra of any shape. Bad ones quietly become NaN."""
         rows = values.reshape(-1, self.axis.n)
         outputs = {name: np.empty(rows.shape, self.dtype) for name in self.names(return_std)}
-        size = max(1, 2**18 // self.axis.n)
 
-        def block(start: int) -> int:
-            with np.errstate(invalid="ignore", over="ignore"):
-                part = self._compute(rows[start : start + size], method, return_std)
+        def block(some: slice) -> int:
+            part = self._compute(rows[some], method, return_std)
             for name, output in outputs.items():
-                output[start : start + size] = self.axis.unsort(part.outputs[name])
+                output[some] = self.axis.unsort(part.outputs[name])
             return part.repaired
 
-        repaired = sum(in_parallel(block, range(0, len(rows), size)))
+        repaired = sum(in_blocks(block, len(rows), max(1, 2**19 // self.axis.n)))
         return Result({name: a.reshape(values.shape) for name, a in outputs.items()}, repaired)
 
     def apply(self, spectra: Any, method: Method, return_std: bool = False) -> dict[str, Array]:
