@@ -301,13 +301,9 @@ def windows():
 
     def report(label, results):
         values = {name: np.array([r[name] for r in results]) for name in results[0]}
-        row(
-            label,
-            *(
-                f"{values[m].std(axis=0).mean():.1e}, {np.sqrt(np.mean((values[m] - values['Truth']) ** 2)):.1e}"
-                for m in names
-            ),
-        )
+        spreads = (values[m].std(axis=0).mean() for m in names)
+        errors = (np.sqrt(np.mean((values[m] - values["Truth"]) ** 2)) for m in names)
+        row(label, *(f"{s:.1e}, {e:.1e}" for s, e in zip(spreads, errors, strict=True)))
 
     for name in ("ethanol", "toluene"):
         made = simulated.from_material(name)

@@ -1,18 +1,20 @@
 """The served dashboard, timed in Chromium on Linux: dashboard.py [SECTION...]
 
-For one user, the server and its kernels are held to one core and the browser to another.
+For one user, the server and its kernels are held to one core, and the browser is not.
 """
 
 import os
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import urlopen
 
 import numpy as np
 import psutil
-from common import main, met, row, table
+from common import main, met, row, table, timed
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -72,10 +74,12 @@ def nudge(page, name, key):
 
 
 def one_user():
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
     table("One user, one core", "Work", "Measured", "Target")
-    with running(["taskset", "-c", str(min(cores))]) as (browser, address, process):
+    with running(["taskset", "-c", str(min(os.sched_getaffinity(0)))]) as (
+        browser,
+        address,
+        process,
+    ):
         for label, path in (
             ("a lesson", "voila/render/2-why-the-fft-fails.ipynb"),
             ("the dashboard", ""),
@@ -112,24 +116,32 @@ def one_user():
             f"{totals} MB",
             f"≤ 600 MB: {met(sum(sizes[-1]) <= 600)}",
         )
-    os.sched_setaffinity(0, cores)
+
+
+def fetch(address):
+    return timed(lambda: urlopen(address, timeout=180).read())
 
 
 def classroom():
     table(
         "Ten browsers at once, on the server's own two cores",
         "Page",
+        "All ten pages computed",
         "First plot: median (last)",
         "MB for each student",
         "Server MB",
     )
     for label, path in (("Dashboard", ""), ("Lesson 2", "voila/render/2-why-the-fft-fails.ipynb")):
+        # Ten browsers take more of two cores than ten kernels do. A class brings its own.
+        with running() as (_, address, _), ThreadPoolExecutor(10) as pool:
+            served = max(pool.map(fetch, [address + path] * 10))
         with running() as (browser, address, process):
             pages = [opened(browser, address + path) for _ in range(10)]
             times = [first_plot(page) for page in pages]
             server, *kernels = megabytes(process)
             row(
                 label,
+                f"{served:.0f} s",
                 f"{np.median(times):.0f} s ({max(times):.0f})",
                 f"{np.median(kernels):.0f}",
                 f"{server:.0f}",

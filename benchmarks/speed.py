@@ -185,7 +185,10 @@ def reading():
 
 def notebook():
     table("The paper's notebook on one core", "Seconds", "Peak MB", "Target")
-    setup = "import os; os.sched_setaffinity(0, {0})\nfrom ledht_core.threads import one_thread; one_thread()"
+    setup = (
+        "import os; os.sched_setaffinity(0, {0})\n"
+        "from ledht_core.threads import one_thread; one_thread()"
+    )
     path = Path(__file__).parents[1] / "notebooks" / "paper.ipynb"
     work = (
         f"import json\nfor cell in json.load(open({str(path)!r}))['cells']:\n"

@@ -1,16 +1,19 @@
 """The learned discrete Hilbert transform. The names in `__all__` are the supported interface."""
 
+from importlib import import_module
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-from .classical import dht
-from .estimator import LeDHT, load
-from .files.reading import read_spectra
-from .files.spectra import Spectra
-from .recipe import Recipe
-from .retrieval.cars import Raman, raman_from_cars
-from .retrieval.optics import kramers_kronig
-from .units import raman_shift
-from .validation import DataWarning, InputError
+if TYPE_CHECKING:
+    from .classical import dht
+    from .estimator import LeDHT, load
+    from .files.reading import read_spectra
+    from .files.spectra import Spectra
+    from .recipe import Recipe
+    from .retrieval.cars import Raman, raman_from_cars
+    from .retrieval.optics import kramers_kronig
+    from .units import raman_shift
+    from .validation import DataWarning, InputError
 
 __version__ = version("ledht")
 __all__ = [
@@ -27,3 +30,29 @@ __all__ = [
     "raman_shift",
     "read_spectra",
 ]
+
+# Each is imported when first used, so that the server and `ledht --help` never load scikit-learn.
+_HOMES = {
+    "dht": ".classical",
+    "LeDHT": ".estimator",
+    "load": ".estimator",
+    "read_spectra": ".files.reading",
+    "Spectra": ".files.spectra",
+    "Recipe": ".recipe",
+    "Raman": ".retrieval.cars",
+    "raman_from_cars": ".retrieval.cars",
+    "kramers_kronig": ".retrieval.optics",
+    "raman_shift": ".units",
+    "DataWarning": ".validation",
+    "InputError": ".validation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

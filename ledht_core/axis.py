@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
 from .validation import Array, InputError
 
@@ -84,6 +83,8 @@ class Axis:
 
     def resample(self, f: Array, target: "Axis") -> Array:
         """Interpolate spectra on this axis to `target`, which must lie within it."""
+        from scipy.interpolate import CubicSpline  # noqa: PLC0415 (slow to import)
+
         slack = self.step / 2
         if target.x[0] < self.x[0] - slack or target.x[-1] > self.x[-1] + slack:
             raise InputError(f"Cannot resample {self} to {target}: the data do not cover it.")

@@ -47,7 +47,7 @@ class _Workbench(Voila):
         ]
 
 
-def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool) -> None:
+def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited: bool) -> None:
     """Serve until interrupted. Beyond this machine, the link carries a token."""
     try:
         with socket.create_server(
@@ -65,7 +65,8 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool) -> Non
 
     config = Config()
     config.VoilaConfiguration.template = "ledht"
-    config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly"]  # 5 MB, and unused.
+    if not edited:  # This extension is 5 MB that the shipped notebooks never use.
+        config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly"]
     # The browser can then fetch plotly.js while the kernel starts, and keep it between pages.
     config.VoilaConfiguration.resources = {"plotly_url": f"/ledht/{PLOTLY.name}"}
     # One dashboard is kept ready. Its successor waits until this one has had time to draw.

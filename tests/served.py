@@ -17,7 +17,7 @@ PLOTTED = """(name) => {
 
 
 def find_chromium(playwright):
-    """Return a browser's path: $CHROMIUM, one on PATH, or Playwright's own. None if there is none."""
+    """Return a browser's path, if there is one: $CHROMIUM, one on PATH, or Playwright's own."""
     names = ("chromium", "chromium-browser", "google-chrome")
     paths = [
         os.environ.get("CHROMIUM"),
@@ -34,7 +34,7 @@ def launch(playwright):
 
 @contextmanager
 def serve(folder, prefix=(), **environment):
-    """Run `ledht` on a free port, and yield its address and process. $LEDHT names another install."""
+    """Run `ledht` (or $LEDHT) on a free port, and yield its address and process."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = (

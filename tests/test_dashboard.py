@@ -150,10 +150,23 @@ def test_a_link_restores_the_exact_state(board):
 
 @pytest.mark.parametrize(
     "link",
-    ["noise=-1", "nosie=1", "width=[9,3]", "width=[300,400]", "n=1e9", "tab=<b>", "solver=x", "preset=[]",
-     "test_noisy=7", "test_lineshape=[1]", "test_peaks=900", "format_version=2", "x" * 5000],
+    [
+        "noise=-1",
+        "nosie=1",
+        "width=[9,3]",
+        "width=[300,400]",
+        "n=1e9",
+        "tab=<b>",
+        "solver=x",
+        "preset=[]",
+        "test_noisy=7",
+        "test_lineshape=[1]",
+        "test_peaks=900",
+        "format_version=2",
+        "x" * 5000,
+    ],
     ids=lambda link: link[:20],
-)  # fmt: skip
+)
 def test_a_bad_link_gets_a_message_and_the_default(link):
     board = Dashboard(link=link)
     assert "This link cannot be used" in board.status.value

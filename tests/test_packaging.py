@@ -31,7 +31,10 @@ def test_binder_opens_a_notebook_that_exists():
 
 
 def test_the_library_and_command_load_no_jupyter_or_plotting():
-    code = "import sys, ledht_core.cli; print(*{name.split('.')[0] for name in sys.modules})"
+    code = (
+        "import sys, ledht_core.cli.process; from ledht_core import *\n"
+        "print(*{name.split('.')[0] for name in sys.modules})"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

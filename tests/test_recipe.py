@@ -63,7 +63,8 @@ def test_a_recipe_survives_a_file_a_link_and_its_repr(recipe, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_typed_recipe_file(encoding, tmp_path):
-    text = '# µm\r\npreset = "noisy"\r\noffset = 0\r\n[axis]\r\nstart = 5\r\nstop = 1\r\npoints = 5\r\n'
+    text = '# µm\r\npreset = "noisy"\r\noffset = 0\r\n'
+    text += "[axis]\r\nstart = 5\r\nstop = 1\r\npoints = 5\r\n"
     (tmp_path / "r.toml").write_bytes(text.encode(encoding))
     recipe, axis = read_recipe(tmp_path / "r.toml")
     assert recipe == Recipe(noise=1e-2, offset=0)

@@ -4,6 +4,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..validation import InputError
 from .arguments import parser
@@ -19,7 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")  # type: ignore[assignment, misc]
             arguments = parser().parse_args(sys.argv[1:] if argv is None else argv)
-            arguments.run(arguments)
+            module, function = arguments.run.split(".")
+            getattr(import_module(f".{module}", __name__), function)(arguments)
     except (InputError, OSError, MemoryError) as error:
         named = isinstance(error, OSError) and error.filename
         say(f"error: {error.filename}: {error.strerror}" if named else f"error: {error}")  # type: ignore[union-attr]

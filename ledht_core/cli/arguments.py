@@ -7,10 +7,8 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..measured import MATERIALS
 from ..recipe import PRESETS
-from ..retrieval.cars import STIFFNESS
-from ..retrieval.setup import KINDS
+from ..retrieval import KINDS, STIFFNESS
 from ..units import UNITS
-from . import models, process, workbench
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
 _BASELINES = ("ledht", "dht", "dht-pad", "haar", "maclaurin")
@@ -30,12 +28,12 @@ def _number_or_word(text: str) -> int | str:
 
 
 def parser() -> argparse.ArgumentParser:
-    """Return the parser. Each command sets `run`."""
+    """Return the parser. Each command sets `run` to its module and function, to be imported."""
     top = _Parser(
         prog="ledht",
         description="The learned discrete Hilbert transform. With no command, open the dashboard.",
     )
-    top.set_defaults(run=workbench.serve)
+    top.set_defaults(run="workbench.serve")
     top.add_argument("--version", action="version", version=__version__)
     top.add_argument("--port", type=int, help="default: 8866, or the next that is free")
     top.add_argument(
@@ -45,7 +43,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--notebooks", type=Path, metavar="DIR", help="serve an edited copy")
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
 
-    def command(name: str, run: Any, text: str, output: str | None = None) -> Any:
+    def command(name: str, run: str, text: str, output: str | None = None) -> Any:
         sub = commands.add_parser(name, help=text, description=text)
         sub.set_defaults(run=run)
         if output:
@@ -53,7 +51,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     results = ".csv, .tsv, .txt, .npy or .h5"
-    sub = command("transform", process.transform, "transform spectra, or get n from k", results)
+    sub = command("transform", "process.transform", "transform spectra, or get n from k", results)
     _add_input(sub)
     _add_kind(sub)
     sub.add_argument(
@@ -64,7 +62,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_processing(sub, _BASELINES)
 
-    sub = command("cars", process.cars, "retrieve Raman-like spectra from CARS", results)
+    sub = command("cars", "process.cars", "retrieve Raman-like spectra from CARS", results)
     _add_input(sub)
     _add_cars(sub, required=True)
     sub.add_argument(
@@ -79,30 +77,30 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("--phase", action="store_true", help="write the phase too")
     _add_processing(sub, (*_BASELINES, "mem"))
 
-    sub = command("train", models.train, "train a model from a recipe", "the model, as .npz")
+    sub = command("train", "models.train", "train a model from a recipe", "the model, as .npz")
     sub.add_argument("recipe", help=_RECIPE)
     where = sub.add_mutually_exclusive_group()
     where.add_argument("--axis", type=Path, metavar="FILE", help="train on this file's axis")
     where.add_argument("--points", type=int, help="train on this many even points; default: 401")
 
     sub = command(
-        "tune", models.tune, "choose a recipe from spectra", "a .npz model or .toml recipe"
+        "tune", "models.tune", "choose a recipe from spectra", "a .npz model or .toml recipe"
     )
     _add_input(sub)
     _add_kind(sub)
     _add_cars(sub, required=False)
 
-    sub = command("report", models.report, "describe a model in one HTML file", "the .html file")
+    sub = command("report", "models.report", "describe a model in one HTML file", "the .html file")
     sub.add_argument("model", type=Path)
 
     sub = command(
-        "measured", workbench.measured, "write a material's measured k or n", "a .csv file"
+        "measured", "workbench.measured", "write a material's measured k or n", "a .csv file"
     )
     sub.add_argument("material", choices=MATERIALS, metavar="material", help=", ".join(MATERIALS))
     sub.add_argument("--quantity", choices=("k", "n"), default="k")
     sub.add_argument("--window", type=float, nargs=2, metavar=("LOW", "HIGH"), help="in cm-1")
 
-    sub = command("notebooks", workbench.copy_notebooks, "copy the notebooks out to edit them")
+    sub = command("notebooks", "workbench.copy_notebooks", "copy the notebooks out to edit them")
     sub.add_argument("directory", type=Path)
     return top
 

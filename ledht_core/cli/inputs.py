@@ -26,13 +26,6 @@ def protect_inputs(arguments: Namespace, outputs: list[Path]) -> None:
         refuse_to_replace(output, [getattr(arguments, name, None) for name in names])
 
 
-def check_suffix(path: Path, allowed: tuple[str, ...]) -> str:
-    """Return the output's suffix, if it names a format that can be written."""
-    if path.suffix.lower() not in allowed:
-        raise InputError(f"The output {path} must end in {', '.join(allowed)}.")
-    return path.suffix.lower()
-
-
 def find_recipe(name: str) -> tuple[Recipe, Array | None]:
     """Return a preset, or the recipe and axis of a file."""
     if name in PRESETS:

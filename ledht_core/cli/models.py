@@ -6,13 +6,12 @@ import numpy as np
 
 from ..axis import check_length
 from ..estimator import LeDHT, load
-from ..files.atomic import replacing
+from ..files.atomic import check_suffix, replacing
 from ..files.recipes import to_toml
 from ..retrieval.job import Job
 from ..retrieval.setup import transform_job
 from ..streaming import sample_image
 from .inputs import (
-    check_suffix,
     find_recipe,
     open_cars,
     open_input,

@@ -14,7 +14,7 @@ from tqdm import tqdm
 from ..axis import Axis
 from ..estimator import LeDHT, load
 from ..files.arrays import Stored
-from ..files.atomic import replacing
+from ..files.atomic import check_suffix, replacing
 from ..files.images_out import HDF5_SUFFIXES, Writer, array_paths, array_writer
 from ..files.spectra import check_size, numbered
 from ..files.tables_out import result_columns, write_table
@@ -24,7 +24,7 @@ from ..retrieval.setup import parse_anchors, transform_job
 from ..streaming import Losses, block_indices, run_blocks, sample_image
 from ..units import WAVELENGTHS, to_wavenumber
 from ..validation import Array, InputError
-from .inputs import check_suffix, find_recipe, open_cars, open_input, positions, protect_inputs
+from .inputs import find_recipe, open_cars, open_input, positions, protect_inputs
 from .messages import say
 
 TABLES = {".csv": ",", ".tsv": "\t", ".txt": "\t"}

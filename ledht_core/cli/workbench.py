@@ -3,11 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..files.atomic import replacing
+from ..files.atomic import check_suffix, replacing
 from ..files.tables_out import write_table
 from ..measured import CREDIT, material
 from ..validation import InputError, check_bounds, check_count
-from .inputs import check_suffix
 from .messages import say
 
 
@@ -28,7 +27,13 @@ def serve(arguments: Namespace) -> None:
         check_count("The port", arguments.port, 1, 65535)
     from ..server import serve  # noqa: PLC0415 (keeps Jupyter out of the other commands)
 
-    serve(folder.resolve(), arguments.ip, arguments.port, open_browser=not arguments.no_browser)
+    serve(
+        folder.resolve(),
+        arguments.ip,
+        arguments.port,
+        open_browser=not arguments.no_browser,
+        edited=bool(arguments.notebooks),
+    )
 
 
 def copy_notebooks(arguments: Namespace) -> None:

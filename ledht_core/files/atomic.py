@@ -35,3 +35,10 @@ def refuse_to_replace(output: PathLike, inputs: Iterable[PathLike | None]) -> No
     existing = [source for source in inputs if source and Path(source).exists()]
     if Path(output).exists() and any(Path(output).samefile(source) for source in existing):
         raise InputError(f"The output {output} would replace an input. Name another.")
+
+
+def check_suffix(path: Path, allowed: tuple[str, ...]) -> str:
+    """Return the output's suffix, if it names a format that can be written."""
+    if path.suffix.lower() not in allowed:
+        raise InputError(f"The output {path} must end in {', '.join(allowed)}.")
+    return path.suffix.lower()

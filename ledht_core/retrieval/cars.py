@@ -27,12 +27,11 @@ from ..validation import (
     check_number,
     describe_bad,
 )
+from . import STIFFNESS
 from .corrections import Trends
 from .denoising import leading_components
 from .job import Job, Method, Result, describe_repairs
 from .mem import mem_phase
-
-STIFFNESS = 30.0
 
 
 @dataclass(frozen=True, eq=False)

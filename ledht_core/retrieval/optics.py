@@ -18,9 +18,9 @@ from ..recipe import Recipe
 from ..uncertainty import point_anchors
 from ..units import UNITS, WAVELENGTHS, to_wavenumber
 from ..validation import Array, InputError, check_choice, check_number
+from . import QUANTITIES
 from .job import Job, Method, Result
 
-QUANTITIES = ("k", "absorbance", "permittivity")
 UNDETERMINED = (
     "The constant of the result is not determined by any window: only its shape is. Give an "
     "anchor, a known value at one point, to fix it."

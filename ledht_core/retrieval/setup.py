@@ -9,11 +9,10 @@ from ..axis import Axis
 from ..files.spectra import Spectra
 from ..units import UNITS, WAVELENGTHS, raman_shift
 from ..validation import Array, InputError, check_choice
+from . import KINDS
 from .cars import CarsJob, levels
 from .job import Job
-from .optics import QUANTITIES, OpticsJob
-
-KINDS = ("hilbert", *QUANTITIES)
+from .optics import OpticsJob
 
 
 def transform_job(

@@ -71,6 +71,8 @@ class DataControls:
     def __init__(self, panel: Panel, on_kind: Callable[[str], None]) -> None:
         self._panel, self._on_kind = panel, on_kind
         self.data: Data | None = None
+        #: Rises whenever any of the spectra are replaced.
+        self.version = 0
         self._file: tuple[str, bytes] | None = None
         self._extras: dict[str, tuple[str, Spectra]] = {}
         sources = {f"Measured: {m.replace('_', ' ')}": f"measured:{m}" for m in MATERIALS}
@@ -130,6 +132,7 @@ class DataControls:
         """Take a CARS reference or dark spectrum."""
         options = Options(decimal=self._options().decimal)
         self._extras[role] = name, read_file(io.BytesIO(content), name, options)
+        self.version += 1
         self._describe()
         self._panel.update()
 
@@ -156,6 +159,7 @@ class DataControls:
             if was_example:
                 self._extras = {}
         self.data, x = data, data.spectra.axis
+        self.version += 1
         low, high = (2400.0, 3450.0) if kind == "k" and data.truth_of else _round_out(x)
         self.form.put(
             kind=kind, low=low, high=high, index=1, anchors="", unit=data.spectra.unit or "none"

@@ -248,7 +248,7 @@ class DataView:
                 "A map needs an image: a .npy, .npz or HDF5 array of rows × columns × points."
             )
         main, controls = job.names(False)[0], self.controls.form.values()
-        key = design, id(self.controls.data), shown.task.job.axis, {**controls, "index": 0}
+        key = design, self.controls.version, {**controls, "index": 0}
         if self._map is None or self._map[0] != key:
             self._map = key, job.run(values, shown.model).outputs[main].astype(np.float32)
         at = self._positions(job.positions, [0.5])[0]
