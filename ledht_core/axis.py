@@ -110,7 +110,10 @@ def check_length(n: int) -> int:
 
 
 def _is_rounded_grid(x: Array, step: float) -> bool:
-    stray = np.abs(x - np.linspace(x[0], x[-1], len(x))).max()
+    off = x - np.linspace(x[0], x[-1], len(x))
+    # The end points are rounded like the rest, so the grid is the best line through them all.
+    u = np.linspace(-1, 1, len(x))
+    stray = min(np.abs(off).max(), np.abs(off - off.mean() - u * (u @ off) / (u @ u)).max())
     if stray <= ROUNDING * step:
         return True
     # Coarser rounding is believed only if the values show it: all are multiples of a power of

@@ -22,6 +22,7 @@ body { max-width: 1000px; margin: 2em auto; padding: 0 1em; font: 15px/1.5 syste
        color: #243b53; }
 table { border-collapse: collapse; } th, td { padding: 4px 12px; text-align: right;
 border-bottom: 1px solid #d9e2ec; } th:first-child { text-align: left; }
+td, th + th { white-space: nowrap; }
 pre { padding: 12px; background: #f4f7fa; white-space: pre-wrap; } .plot { height: 440px; }
 """
 

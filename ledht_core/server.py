@@ -11,7 +11,6 @@ from typing import Any
 from tornado.web import RedirectHandler, StaticFileHandler
 from traitlets.config import Config
 from voila.app import Voila
-from voila.tornado.handler import TornadoVoilaHandler
 
 from .plots.base import PLOTLY
 from .validation import InputError
@@ -27,23 +26,13 @@ def _worth_showing(record: logging.LogRecord) -> bool:
     return "running at" in message or (record.levelno >= logging.WARNING and not harmless)
 
 
-class _Page(TornadoVoilaHandler):
-    async def get(self, path: str | None = None) -> None:
-        # Reading the token sets its cookie, without which a closed page cannot stop its kernel.
-        _ = self.xsrf_token
-        await super().get(path)
-
-
 class _Workbench(Voila):
     def init_handlers(self) -> list[Any]:
         home = ("/", RedirectHandler, {"url": "/voila/render/dashboard.ipynb", "permanent": False})
         return [
             home,
             (f"/ledht/({PLOTLY.name})", StaticFileHandler, {"path": str(PLOTLY.parent)}),
-            *(
-                (route, _Page if handler is TornadoVoilaHandler else handler, *rest)
-                for route, handler, *rest in super().init_handlers()
-            ),
+            *super().init_handlers(),
         ]
 
 

@@ -197,9 +197,20 @@ def test_it_listens_on_localhost_only_and_checks_the_host(server):
     assert status(address, "/voila/render/dashboard.ipynb", Host="rebound.invalid") == 403
 
 
+def test_leaving_a_page_stops_its_kernel(visit, server):
+    page = visit("voila/render/5-cars.ipynb")
+    kernel = page.evaluate(
+        "JSON.parse(document.getElementById('jupyter-config-data').text).kernelId"
+    )
+    [process] = [p for p in psutil.Process(server[1].pid).children() if kernel in str(p.cmdline())]
+    page.get_by_role("link", name="Dashboard", exact=True).click()
+    assert psutil.wait_procs([process], timeout=60)[1] == []
+
+
 def test_a_token_keeps_others_out(visit, tmp_path):
     with serve(tmp_path, LEDHT_TOKEN="class") as (address, _):
         assert status(address, "/voila/render/dashboard.ipynb") == 302
         page = visit(f"{address}?token=class&preset=noisy")
         expect(page.get_by_label("Preset").locator("option:checked")).to_have_text("Noisy")
+        assert "token" not in page.url
         page.goto("about:blank")

@@ -12,6 +12,7 @@ from ledht_core import DataWarning, InputError, LeDHT, Recipe, Spectra
 from ledht_core.axis import Axis
 from ledht_core.evaluation import mse
 from ledht_core.lineshapes import peak
+from ledht_core.measured import MATERIALS, material
 from ledht_core.synthetic import TestSet
 
 DO_NOT_APPLY = {
@@ -144,6 +145,11 @@ def test_a_spectrometers_axis_is_as_accurate_as_a_uniform_one():
 @pytest.mark.parametrize(("step", "digits"), [(0.48213, 2), (0.48213, 1), (1.92847, 0)])
 def test_a_rounded_axis_is_uniform(step, digits):
     assert Axis(np.round(399.7 + step * np.arange(500), digits)).uniform
+
+
+@pytest.mark.parametrize("name", MATERIALS)
+def test_an_axis_from_rounded_wavelengths_is_uniform(name):
+    assert Axis(material(name).x).uniform
 
 
 def test_a_gap_or_a_curve_is_not_rounding():

@@ -33,7 +33,7 @@ GRADING = 1 / 24
 def obstacle(recipe: Recipe, axis: Axis) -> str | None:
     """Say what rules this form out, if anything does."""
     if not axis.uniform:
-        return "the axis is not uniform (resample it)"
+        return "the axis is not uniform (narrow the window, or resample it)"
     if axis.n < 64:
         return "the axis has fewer than 64 points"
     if recipe.denoise:

@@ -48,5 +48,6 @@ export default {
     }
     model.on("change:query", showLink);
     model.send({ query: document.body.dataset.voila ? location.search : null });
+    showLink(); // This also takes any token out of an address that may be shared.
   },
 };
