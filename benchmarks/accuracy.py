@@ -209,7 +209,7 @@ def bars():
 
 
 def auto():
-    """The first three families were used in development, and the last three were not."""
+    """These families were all seen in development, but on other seeds."""
     sets = {
         "Odd Gaussians (Fig. 3)": TestSet(),
         "Even Lorentzians up to the edge": TestSet(
@@ -233,8 +233,8 @@ def auto():
     for label, test in sets.items():
         cells = []
         for noise in noises:
-            seen = dataclasses.replace(test, noise=noise, count=200, seed=SEED).draw(X)[0]
-            f, g = dataclasses.replace(test, noise=noise, count=1000, seed=SEED + 1).draw(X)
+            seen = dataclasses.replace(test, noise=noise, count=200, seed=3 * SEED).draw(X)[0]
+            f, g = dataclasses.replace(test, noise=noise, count=1000, seed=3 * SEED + 1).draw(X)
             chosen = LeDHT("auto", X)
             slowest = max(slowest, timed(lambda: chosen.fit(seen)))  # noqa: B023
             true = test.region().replace(offset=np.inf if test.offset else 0)

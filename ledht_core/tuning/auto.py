@@ -98,6 +98,14 @@ def _is_cut_absorption(f: Array, noise: float) -> bool:
     return False
 
 
+def _handicap(recipe: Recipe) -> float:
+    """Return the log-likelihood, for each spectrum, by which Gaussians must win.
+
+    A mix of them can pass for Lorentzians within the window, and then misjudge the tails.
+    """
+    return {"lorentzian": 0.0, "gaussian": 0.6}.get(str(recipe.lineshape), 0.2)
+
+
 def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
     """Return the likeliest family of peaks, with the widths and noise fitted for it."""
     widths = np.geomspace(max(1.5 * axis.coarse_step, axis.span / 800), 0.3 * axis.span, 22)
@@ -109,7 +117,7 @@ def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
 
     def ranked(recipes: Iterable[Recipe]) -> list[Recipe]:
         families.update({r: likelihood.evidence(r) for r in recipes if r not in families})
-        return sorted(families, key=lambda recipe: -families[recipe].likelihood)
+        return sorted(families, key=lambda recipe: _handicap(recipe) - families[recipe].likelihood)
 
     # Part and reach are searched together: an odd tail can pass for an even peak beyond the edge.
     best = ranked(Recipe(lineshape=s, part=parts[0], margin=0, reach=0.1) for s in _LINESHAPES)[0]
