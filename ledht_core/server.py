@@ -3,7 +3,6 @@
 import ipaddress
 import logging
 import os
-import secrets
 import socket
 from pathlib import Path
 from typing import Any
@@ -77,7 +76,8 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited
         port=port or 8866,
         port_retries=0 if port else 50,
         open_browser=open_browser,
-        token=os.environ.get("LEDHT_TOKEN") or (None if local else secrets.token_hex(8)),
+        token=os.environ.get("LEDHT_TOKEN") or None,
+        auto_token=not local,
         # Checking the Host header keeps other sites from reaching a local server by DNS rebinding.
         tornado_settings={
             "allow_remote_access": not local,

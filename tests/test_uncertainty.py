@@ -35,14 +35,22 @@ def test_error_bars_scale_with_the_data_and_ignore_an_offset(model, spectra):
     np.testing.assert_allclose(model.transform(1e3 * spectra + 7, return_std=True)[1], 1e3 * std)
 
 
-def test_anchors_are_met_and_shrink_the_bars(model, spectra, x):
-    free = model.transform(spectra, return_std=True)[1]
+def test_anchors_are_met(model, spectra, x):
     values = np.arange(12.0)
-    g, std = model.transform(spectra, return_std=True, anchors={-50: 3.0, 20.5: values})
+    g = model.transform(spectra, anchors={-50: 3.0, 20.5: values})
     np.testing.assert_allclose(g[:, x == -50], 3, atol=1e-6)
     np.testing.assert_allclose(g[:, (x == 20) | (x == 21)].mean(axis=1), values, atol=1e-6)
+
+
+def test_true_anchors_shrink_the_bars_and_false_ones_widen_them(model, x):
+    f, truth = TestSet(count=12, width=(3, 12), noise=1e-3).draw(x)
+    free = model.transform(f, return_std=True)[1]
+    anchors = {-50: truth[:, 50], 20: truth[:, 120]}
+    std = model.transform(f, return_std=True, anchors=anchors)[1]
     assert (std[:, x == -50] < 1e-3 * free[:, x == -50]).all()
     assert (std[:, x == -45] < 0.5 * free[:, x == -45]).all()
+    doubted = model.transform(f, return_std=True, anchors=anchors | {20: truth[:, 120] + 10})[1]
+    assert (doubted[:, -1] > 5 * std[:, -1]).all()
 
 
 def test_one_anchor_sets_the_constant_even_of_a_flat_spectrum(model):
