@@ -105,9 +105,7 @@ class Reproduction:
 
         def fill(panel: _Pending) -> None:
             maps = [plots.trapezoid(e.centres, e.widths, e.scores)] if e.errors else []
-            summary = (
-                f"{name}: LeDHT beats DHT-Pad on {e.scores.wins():.1%} of {e.count:,} spectra."
-            )
+            summary = f"{name}: LeDHT wins on about {e.scores.wins():.0%} of {e.count:,} spectra."
             panel.draw(summary, *maps, distributions(e.scores))
 
         return self._after({name}, fill)
