@@ -65,6 +65,10 @@ class Axis:
         """Undo `sort`."""
         return f[..., self._inverse]
 
+    def sort_matrix(self, matrix: Array) -> Array:
+        """Apply `sort` to both the rows and the columns."""
+        return self.sort(self.sort(matrix).T).T
+
     def unsort_matrix(self, matrix: Array) -> Array:
         """Undo `sort` on both the rows and the columns."""
         return self.unsort(self.unsort(matrix).T).T

@@ -71,7 +71,7 @@ def html_report(model: LeDHT, name: str = "model") -> str:
         ),
     }
     if axis.n <= 2048:
-        figures["The matrix"] = matrix_figure(axis.x, axis.sort(axis.sort(model.matrix_).T).T)
+        figures["The matrix"] = matrix_figure(axis.x, axis.sort_matrix(model.matrix_))
 
     rows = "".join(
         f"<tr><th>{label}</th>{''.join(f'<td>{s.median(m):.1e}</td>' for m in transforms)}"

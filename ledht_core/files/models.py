@@ -79,7 +79,7 @@ def _unpack(data: Any) -> tuple[Trained, dict[str, Any]]:
         left = array("left", n, None)
         operator = Toeplitz(array("kernel", 2 * n - 1), left, array("right", left.shape[1], n))
     else:
-        operator = Dense(np.ascontiguousarray(axis.sort(axis.sort(array("matrix", n, n)).T).T))
+        operator = Dense(np.ascontiguousarray(axis.sort_matrix(array("matrix", n, n))))
     errors = ErrorModel(
         array("error_modes", None, n), array("error_rest", n), array("error_probes", None, n)
     )

@@ -94,7 +94,7 @@ class DataView:
         index = check_count("Spectrum", self.controls.form["index"], 1, len(values)) - 1
         name, spectrum = data.spectra.names[index], values[index]
         model, seconds = fitted(state.design, job.axis.values)
-        outputs = job.run(spectrum, model, return_std=True).outputs
+        outputs, repaired = job.run(spectrum, model, return_std=True)
         main = job.names(False)[0]
         lost = np.isnan(outputs[main][0])
         if lost and len(values) == 1:
@@ -132,7 +132,7 @@ class DataView:
                 f"{max(len(bad), 1):,} of {len(values):,} spectra give no result: "
                 f"{data.spectra.names[first]!r} has {fault(values[first])}."
             )
-        if repaired := job.run(spectrum, "DHT").repaired:
+        if repaired:
             notes.append(describe_repairs(repaired, "this spectrum"))
         return Headline(model, seconds, *self._verdict(task, curves, bool(notes)), notes)
 
