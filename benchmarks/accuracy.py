@@ -12,11 +12,13 @@ from crikit.cri.kk import KramersKronig
 from elli.kkr import im2re
 
 from ledht_core import LeDHT, Recipe, kramers_kronig, raman_from_cars
-from ledht_core.axis import Axis
-from ledht_core.classical import BASELINES
-from ledht_core.course.paper import experiments
-from ledht_core.evaluation import Scores, methods, mse, score, shape_error
-from ledht_core.measured import (
+from ledht_core.base.axis import Axis
+from ledht_core.base.classical import BASELINES
+from ledht_core.model.auto import choose
+from ledht_core.retrieval.cars import CarsJob
+from ledht_core.retrieval.optics import OpticsJob
+from ledht_core.study import simulated
+from ledht_core.study.measured import (
     ALCOHOLS,
     DEVELOPMENT,
     HELD_OUT,
@@ -24,12 +26,10 @@ from ledht_core.measured import (
     cut_band,
     material,
 )
-from ledht_core.retrieval import simulated
-from ledht_core.retrieval.cars import CarsJob
-from ledht_core.retrieval.optics import OpticsJob
-from ledht_core.retrieval.windows import window_study
-from ledht_core.synthetic import TestSet
-from ledht_core.tuning.auto import choose
+from ledht_core.study.paper import experiments
+from ledht_core.study.scores import Scores, methods, mse, score, shape_error
+from ledht_core.study.synthetic import TestSet
+from ledht_core.study.windows import window_study
 
 X = np.arange(-200.0, 201)
 MIXED = ("gaussian", "lorentzian")

@@ -12,7 +12,7 @@ from crikit.cri.error_correction import PhaseErrCorrectALS, ScaleErrCorrectSG
 from crikit.cri.kk import KramersKronig
 
 from ledht_core import LeDHT, raman_from_cars
-from ledht_core.retrieval.simulated import lorentzian_stack
+from ledht_core.study.simulated import lorentzian_stack
 
 #: The paper's 100,000 draws in 3 replicates, with noise and offsets, by the reference code.
 PEER_TRAINING = """
@@ -187,7 +187,7 @@ def notebook():
     table("The paper's notebook on one core", "Seconds", "Peak MB", "Target")
     setup = (
         "import os; os.sched_setaffinity(0, {0})\n"
-        "from ledht_core.threads import one_thread; one_thread()"
+        "from ledht_core.base.threads import one_thread; one_thread()"
     )
     path = Path(__file__).parents[1] / "notebooks" / "paper.ipynb"
     work = (

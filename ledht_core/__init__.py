@@ -5,15 +5,15 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .classical import dht
-    from .estimator import LeDHT, load
+    from .base.classical import dht
+    from .base.spectra import Spectra
+    from .base.units import raman_shift
+    from .base.validation import DataWarning, InputError
     from .files.reading import read_spectra
-    from .files.spectra import Spectra
-    from .recipe import Recipe
+    from .model.estimator import LeDHT, load
+    from .model.recipe import Recipe
     from .retrieval.cars import Raman, raman_from_cars
     from .retrieval.optics import kramers_kronig
-    from .units import raman_shift
-    from .validation import DataWarning, InputError
 
 __version__ = version("ledht")
 __all__ = [
@@ -33,18 +33,18 @@ __all__ = [
 
 # Each is imported when first used, so that the server and `ledht --help` never load scikit-learn.
 _HOMES = {
-    "dht": ".classical",
-    "LeDHT": ".estimator",
-    "load": ".estimator",
+    "dht": ".base.classical",
+    "LeDHT": ".model.estimator",
+    "load": ".model.estimator",
     "read_spectra": ".files.reading",
-    "Spectra": ".files.spectra",
-    "Recipe": ".recipe",
+    "Spectra": ".base.spectra",
+    "Recipe": ".model.recipe",
     "Raman": ".retrieval.cars",
     "raman_from_cars": ".retrieval.cars",
     "kramers_kronig": ".retrieval.optics",
-    "raman_shift": ".units",
-    "DataWarning": ".validation",
-    "InputError": ".validation",
+    "raman_shift": ".base.units",
+    "DataWarning": ".base.validation",
+    "InputError": ".base.validation",
 }
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .base.validation import Array, InputError, fault, spread
 from .retrieval.job import Job, Method, Result
-from .validation import Array, InputError, fault, spread
 
 BLOCK_VALUES = 2**20
 Index = tuple[Any, ...]

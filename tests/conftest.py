@@ -5,7 +5,7 @@ import pytest
 
 from ledht_core import LeDHT
 from ledht_core.cli import main
-from ledht_core.synthetic import TestSet
+from ledht_core.study.synthetic import TestSet
 
 
 @pytest.fixture(autouse=True)

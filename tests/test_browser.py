@@ -12,8 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 from served import PLOTTED, find_chromium, launch, serve
 
 from ledht_core import load, read_spectra
-from ledht_core.measured import material
-from ledht_core.report import html_report
+from ledht_core.plots.report import html_report
+from ledht_core.study.measured import material
 
 PAGES = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 DRAWN = ".js-plotly-plot .main-svg"

@@ -5,11 +5,11 @@ from pybaselines.whittaker import asls
 from scipy.signal import hilbert
 
 from ledht_core import DataWarning, InputError, LeDHT, Recipe, raman_from_cars, raman_shift
-from ledht_core.evaluation import mse
-from ledht_core.retrieval import simulated
+from ledht_core.kinds.cars.corrections import ASYMMETRY, asymmetric_least_squares
 from ledht_core.retrieval.cars import CarsJob
-from ledht_core.retrieval.corrections import ASYMMETRY, asymmetric_least_squares
-from ledht_core.retrieval.windows import window_study
+from ledht_core.study import simulated
+from ledht_core.study.scores import mse
+from ledht_core.study.windows import window_study
 
 X = np.linspace(500, 1800, 500)
 CHI = 1 + sum(a / (c - X - 1j * w) for a, c, w in [(3, 800, 9), (6, 1100, 12), (4, 1500, 10)])

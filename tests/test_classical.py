@@ -3,9 +3,9 @@ import pytest
 from scipy.signal import hilbert
 
 from ledht_core import DataWarning, InputError, dht
-from ledht_core.axis import Axis
-from ledht_core.classical import BASELINES, haar, kernel_matrix, maclaurin
-from ledht_core.lineshapes import peak
+from ledht_core.base.axis import Axis
+from ledht_core.base.classical import BASELINES, haar, kernel_matrix, maclaurin
+from ledht_core.base.lineshapes import peak
 
 
 @pytest.mark.parametrize("n", [400, 401, 997])

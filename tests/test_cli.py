@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ledht_core import LeDHT, Recipe, dht, load, read_spectra
-from ledht_core.evaluation import shape_error
 from ledht_core.files.recipes import read_recipe
-from ledht_core.measured import material
+from ledht_core.study.measured import material
+from ledht_core.study.scores import shape_error
 
 
 @pytest.fixture

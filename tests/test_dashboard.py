@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 import pytest
 
 from ledht_core import Recipe, load, read_spectra
-from ledht_core.measured import material
 from ledht_core.plots.base import to_json
-from ledht_core.retrieval.simulated import lorentzian_stack
+from ledht_core.study.measured import material
+from ledht_core.study.simulated import lorentzian_stack
 from ledht_core.widgets import Dashboard
 from ledht_core.widgets.frontend import MAX_UPLOAD
 

@@ -10,9 +10,9 @@ import plotly.graph_objects as go
 import pytest
 from test_dashboard import move, other_values
 
-from ledht_core.axis import Axis
+from ledht_core.base.axis import Axis
+from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.course import learning
-from ledht_core.lineshapes import fwhm, peak
 from ledht_core.widgets import lessons
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))

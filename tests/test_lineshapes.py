@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from ledht_core.lineshapes import LINESHAPES, fwhm, peak
+from ledht_core.base.lineshapes import LINESHAPES, fwhm, peak
 
 
 def principal_value(f, x, lineshape):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, Recipe, kramers_kronig
-from ledht_core.evaluation import shape_error
-from ledht_core.measured import cut_band, material
+from ledht_core.study.measured import cut_band, material
+from ledht_core.study.scores import shape_error
 
 NU = np.linspace(100, 3000, 581)
 EPSILON = 2.2 + 4e4 / (900**2 - NU**2 - 60j * NU)

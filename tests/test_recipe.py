@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, LeDHT, Recipe
-from ledht_core.axis import Axis
+from ledht_core.base.axis import Axis
 from ledht_core.files.recipes import from_query, read_recipe, to_query, to_toml
-from ledht_core.recipe import PRESETS, from_mapping
-from ledht_core.training.peaks import ladder
+from ledht_core.model.recipe import PRESETS, from_mapping
+from ledht_core.model.training.peaks import by_width
 
 RECIPES = [
     *map(Recipe.preset, PRESETS),
@@ -48,7 +48,7 @@ def test_bounds_that_do_not_suit_the_axis(recipe, message, x):
 
 
 def test_the_papers_recipe_lists_its_23185_peaks():
-    rungs = ladder(Recipe.paper(), Axis(range(-200, 201)))
+    rungs = by_width(Recipe.paper(), Axis(range(-200, 201)))
     assert [rung.width for rung in rungs] == list(range(4, 81))
     assert sum(rung.last - rung.first + 1 for rung in rungs) == 23_185
 

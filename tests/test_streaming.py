@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 from ledht_core import raman_from_cars, streaming
 from ledht_core.retrieval.job import Job
-from ledht_core.retrieval.simulated import lorentzian_stack
+from ledht_core.study.simulated import lorentzian_stack
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ from scipy.special import wofz
 from sklearn.linear_model import Lasso, Ridge
 
 from ledht_core import InputError, LeDHT, Recipe, dht
-from ledht_core.axis import Axis
-from ledht_core.evaluation import methods, mse, score
-from ledht_core.lineshapes import LINESHAPES, fwhm, peak
-from ledht_core.synthetic import TestSet
-from ledht_core.training import sampled
+from ledht_core.base.axis import Axis
+from ledht_core.base.lineshapes import LINESHAPES, fwhm, peak
+from ledht_core.model.training import sampled
+from ledht_core.study.scores import methods, mse, score
+from ledht_core.study.synthetic import TestSet
 
 
 def brute_force(recipe, x, places):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, LeDHT, Recipe
-from ledht_core.evaluation import methods, score, shape_error
-from ledht_core.measured import material
-from ledht_core.synthetic import TestSet
-from ledht_core.tuning.sweep import front, sweep
+from ledht_core.study.measured import material
+from ledht_core.study.scores import methods, score, shape_error
+from ledht_core.study.sweep import front, sweep
+from ledht_core.study.synthetic import TestSet
 
 X = np.linspace(2000, 1000, 251)
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, LeDHT, Recipe, dht
-from ledht_core.evaluation import shape_error
-from ledht_core.lineshapes import peak
-from ledht_core.measured import any_window
-from ledht_core.synthetic import TestSet
-from ledht_core.uncertainty import estimate_noise
+from ledht_core.base.lineshapes import peak
+from ledht_core.model.uncertainty import estimate_noise
+from ledht_core.study.measured import any_window
+from ledht_core.study.scores import shape_error
+from ledht_core.study.synthetic import TestSet
 
 
 @pytest.fixture(scope="module")

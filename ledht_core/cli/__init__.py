@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..validation import InputError
+from ..base.validation import InputError
 from .arguments import parser
 from .messages import say
 

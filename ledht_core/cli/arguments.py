@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..measured import MATERIALS
-from ..recipe import PRESETS
+from ..base.units import UNITS
+from ..model.recipe import PRESETS
 from ..retrieval import KINDS, STIFFNESS
-from ..units import UNITS
+from ..study.measured import MATERIALS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
 _BASELINES = ("ledht", "dht", "dht-pad", "haar", "maclaurin")

@@ -6,16 +6,16 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..axis import Axis
+from ..base.atomic import refuse_to_replace
+from ..base.axis import Axis
+from ..base.validation import Array, InputError
 from ..files.arrays import Stored, open_arrays
-from ..files.atomic import refuse_to_replace
+from ..files.options import Options
 from ..files.reading import ARRAY_KINDS, detect, naming, read_path
 from ..files.recipes import read_recipe
-from ..files.spectra import Options
-from ..recipe import PRESETS, Recipe
+from ..model.recipe import PRESETS, Recipe
 from ..retrieval.cars import CarsJob
 from ..retrieval.setup import cars_job
-from ..validation import Array, InputError
 from .messages import say
 
 

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 import numpy as np
 
-from ..axis import check_length
-from ..estimator import LeDHT, load
-from ..files.atomic import check_suffix, replacing
+from ..base.atomic import check_suffix, replacing
+from ..base.axis import check_length
 from ..files.recipes import to_toml
+from ..model.estimator import LeDHT, load
 from ..retrieval.job import Job
 from ..retrieval.setup import transform_job
 from ..streaming import sample_image
@@ -69,7 +69,7 @@ def tune(arguments: Namespace) -> None:
 
 def report(arguments: Namespace) -> None:
     """Write a model's report."""
-    from ..report import html_report  # noqa: PLC0415 (keeps plotting out of the other commands)
+    from ..plots.report import html_report  # noqa: PLC0415 (keeps plotting out of the other commands)
 
     check_suffix(arguments.output, (".html", ".htm"))
     protect_inputs(arguments, [arguments.output])

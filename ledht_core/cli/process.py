@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from ..axis import Axis
-from ..estimator import LeDHT, load
+from ..base.atomic import check_suffix, replacing
+from ..base.axis import Axis
+from ..base.spectra import numbered
+from ..base.units import WAVELENGTHS, to_wavenumber
+from ..base.validation import Array, InputError
 from ..files.arrays import Stored
-from ..files.atomic import check_suffix, replacing
 from ..files.images_out import HDF5_SUFFIXES, Writer, array_paths, array_writer
-from ..files.spectra import check_size, numbered
+from ..files.options import check_size
 from ..files.tables_out import result_columns, write_table
+from ..model.estimator import LeDHT, load
 from ..retrieval.job import Job, describe_repairs
 from ..retrieval.optics import UNDETERMINED, OpticsJob
 from ..retrieval.setup import parse_anchors, transform_job
 from ..streaming import Losses, block_indices, run_blocks, sample_image
-from ..units import WAVELENGTHS, to_wavenumber
-from ..validation import Array, InputError
 from .inputs import find_recipe, open_cars, open_input, positions, protect_inputs
 from .messages import say
 

@@ -3,10 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..files.atomic import check_suffix, replacing
+from ..base.atomic import check_suffix, replacing
+from ..base.validation import InputError, check_bounds, check_count
 from ..files.tables_out import write_table
-from ..measured import CREDIT, material
-from ..validation import InputError, check_bounds, check_count
+from ..study.measured import CREDIT, material
 from .messages import say
 
 
@@ -25,7 +25,7 @@ def serve(arguments: Namespace) -> None:
         raise InputError(f"{folder} has no dashboard.ipynb. `ledht notebooks DIR` makes a copy.")
     if arguments.port is not None:
         check_count("The port", arguments.port, 1, 65535)
-    from ..server import serve  # noqa: PLC0415 (keeps Jupyter out of the other commands)
+    from ..serving.server import serve  # noqa: PLC0415 (keeps Jupyter out of the other commands)
 
     serve(
         folder.resolve(),

@@ -1,1 +1,1 @@
-"""The computations behind the lessons and the reproduced paper. No widgets."""
+"""The computations behind the lessons, with their figures. No widgets."""

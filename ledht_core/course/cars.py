@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..bench import Design, fitted
-from ..evaluation import mse
+from ..model.recipe import Recipe
 from ..plots.base import axis, line, stacked
-from ..recipe import Recipe
 from ..retrieval.cars import raman_from_cars
 from ..retrieval.job import Method
-from ..retrieval.simulated import detect, resonance
+from ..study.designs import Design, fitted
+from ..study.scores import mse
+from ..study.simulated import detect, resonance
 from .outcome import Outcome
 
 SHIFTS = np.linspace(800, 1600, 401)

@@ -6,18 +6,18 @@ from functools import lru_cache
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from ..axis import Axis
-from ..bench import Design, centred, fitted
-from ..classical import dht
-from ..estimator import LeDHT
-from ..evaluation import mse
-from ..lineshapes import peak
+from ..base.axis import Axis
+from ..base.classical import dht
+from ..base.lineshapes import peak
+from ..base.threads import one_thread
+from ..base.validation import Array
+from ..model.estimator import LeDHT
+from ..model.random_peaks import random_peaks
+from ..model.recipe import Recipe
 from ..plots.base import RIGHT, axis, beside, figure, line
 from ..plots.scores import one_spectrum
-from ..recipe import Recipe
-from ..synthetic import random_peaks
-from ..threads import one_thread
-from ..validation import Array
+from ..study.designs import Design, centred, fitted
+from ..study.scores import mse
 from .outcome import Outcome
 from .transform import POSITION, X
 

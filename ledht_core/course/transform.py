@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..bench import centred
-from ..classical import dht
-from ..evaluation import mse
-from ..lineshapes import peak
+from ..base.classical import dht
+from ..base.lineshapes import peak
 from ..plots.base import axis, figure, line, stacked
+from ..study.designs import centred
+from ..study.scores import mse
 from .outcome import Outcome
 
 X = centred(401)

@@ -8,11 +8,12 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from ..axis import Axis
-from ..units import find_unit
-from ..validation import Array, InputError
+from ..base.axis import Axis
+from ..base.spectra import Spectra, numbered
+from ..base.units import find_unit
+from ..base.validation import Array, InputError
 from .layout import names_an_axis
-from .spectra import Options, Spectra, check_size, looks_like_axis, numbered
+from .options import Options, check_size, looks_like_axis
 
 #: For reading a whole file at once. Streaming has no limit.
 MAX_BYTES = 2**30

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..validation import Array
+from ..base.atomic import replacing
+from ..base.validation import Array
 from .arrays import Stored
-from .atomic import replacing
 
 HDF5_SUFFIXES = (".h5", ".hdf5", ".hdf")
 #: Other datasets of an HDF5 input are copied to the output if they are no larger than this.

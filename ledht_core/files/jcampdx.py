@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ..axis import Axis
-from ..units import find_unit
-from ..validation import InputError
-from .spectra import Spectra
+from ..base.axis import Axis
+from ..base.spectra import Spectra
+from ..base.units import find_unit
+from ..base.validation import InputError
 
 
 def is_jcamp(text: str) -> bool:

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from ..axis import Axis
-from ..units import find_unit
-from ..validation import Array, InputError
+from ..base.axis import Axis
+from ..base.spectra import Spectra, numbered
+from ..base.units import find_unit
+from ..base.validation import Array, InputError
 from .cells import Row
-from .spectra import Options, Spectra, looks_like_axis, numbered
+from .options import Options, looks_like_axis
 from .table import Table
 
 #: Fewer values than this may rise or fall by chance.

@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from ..validation import InputError
+from ..base.atomic import PathLike
+from ..base.spectra import Spectra
+from ..base.validation import InputError
 from .arrays import open_arrays, read_stored
-from .atomic import PathLike
 from .jcampdx import is_jcamp, read_jcamp
 from .layout import interpret
-from .spectra import Options, Spectra, check_size
+from .options import Options, check_size
 from .table import find_table
 from .text import decode, read_rows
 from .workbook import read_workbook

@@ -8,12 +8,12 @@ from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 
-from ..axis import MAX_POINTS
-from ..recipe import Recipe, changed_fields, from_mapping
-from ..validation import Array, InputError, check_count, check_number
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.axis import MAX_POINTS
+from ..base.validation import Array, InputError, check_count, check_number
+from ..model.recipe import Recipe, changed_fields, from_mapping
+from .options import check_size
 from .reading import naming
-from .spectra import check_size
 from .text import decode
 
 FORMAT_VERSION = 1

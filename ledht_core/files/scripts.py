@@ -2,10 +2,10 @@
 
 import textwrap
 
-from ..axis import Axis
-from ..estimator import LeDHT
-from ..recipe import changed_fields
-from .spectra import looks_like_axis
+from ..base.axis import Axis
+from ..model.estimator import LeDHT
+from ..model.recipe import changed_fields
+from .options import looks_like_axis
 
 
 def python_lines(model: LeDHT) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..validation import Array, InputError
+from ..base.validation import Array, InputError
 from .cells import Row
 
 MAX_CELLS = 50_000_000

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..validation import Array
+from ..base.validation import Array
 
 
 def as_text(name: str) -> str:

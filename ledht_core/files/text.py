@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ..validation import InputError, spread
+from ..base.validation import InputError, spread
 from .cells import Row, find_decimal, number, parse_row
-from .spectra import Options
+from .options import Options
 
 MAX_LINES = 1_000_000
 _MARKS = {

@@ -4,10 +4,11 @@ import warnings
 import zipfile
 from typing import IO, Any
 
-from ..validation import InputError
+from ..base.spectra import Spectra
+from ..base.validation import InputError
 from .cells import find_decimal, parse_row
 from .layout import interpret
-from .spectra import Options, Spectra, check_size
+from .options import Options, check_size
 from .table import find_table
 
 #: Of the XML inside, which is about 40 bytes a cell.

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..validation import Array
+from ..base.validation import Array
 
 #: The plotly.js that the plotly package ships.
 PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))

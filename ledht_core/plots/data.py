@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..validation import Array
+from ..base.validation import Array
 from .base import COLOURS, RIGHT, Figure, Trace, axis, band, beside, figure, line, plain, stacked
 
 

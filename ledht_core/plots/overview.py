@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..axis import Axis
-from ..classical import Transform, kernel_matrix
-from ..evaluation import error_map
-from ..lineshapes import check_lineshapes
-from ..recipe import Recipe, centre_bounds, width_bounds
-from ..synthetic import TestSet
-from ..validation import Array
+from ..base.axis import Axis
+from ..base.classical import Transform, kernel_matrix
+from ..base.lineshapes import check_lineshapes
+from ..base.validation import Array
+from ..model.recipe import Recipe, centre_bounds, width_bounds
+from ..study.scores import error_map
+from ..study.synthetic import TestSet
 from .base import Figure
 from .scores import error_maps, matrices
 

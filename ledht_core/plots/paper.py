@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.stats import binned_statistic, binned_statistic_2d
 
-from ..evaluation import Scores
-from ..validation import Array
+from ..base.validation import Array
+from ..study.scores import Scores
 from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line
 
 

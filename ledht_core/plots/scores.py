@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation import RIVAL, Scores
-from ..tuning.sweep import Trial, front
-from ..validation import Array
+from ..base.validation import Array
+from ..study.scores import RIVAL, Scores
+from ..study.sweep import Trial, front
 from .base import COLOURS, RIGHT, Figure, Trace, axis, beside, figure, line, stacked, tint, title
 
 

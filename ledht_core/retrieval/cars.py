@@ -13,12 +13,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..axis import Axis
-from ..classical import BASELINES, fourier
-from ..recipe import Recipe
-from ..tuning.auto import Choice
-from ..uncertainty import Anchors, estimate_noise
-from ..validation import (
+from ..base.axis import Axis
+from ..base.classical import BASELINES, fourier
+from ..base.validation import (
     Array,
     DataWarning,
     InputError,
@@ -27,11 +24,14 @@ from ..validation import (
     check_number,
     describe_bad,
 )
+from ..kinds.cars.corrections import Trends
+from ..kinds.cars.denoising import leading_components
+from ..kinds.cars.mem import mem_phase
+from ..model.auto import Choice
+from ..model.recipe import Recipe
+from ..model.uncertainty import Anchors, estimate_noise
 from . import STIFFNESS
-from .corrections import Trends
-from .denoising import leading_components
 from .job import Job, Method, Result, describe_repairs
-from .mem import mem_phase
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,15 +11,11 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from ..axis import Axis
-from ..classical import BASELINES
-from ..estimator import LeDHT, trained_for
-from ..lazy import is_lazy, map_spectra, sample
-from ..recipe import Recipe
-from ..threads import in_blocks
-from ..tuning.auto import Choice, choose
-from ..uncertainty import Anchors, point_anchors
-from ..validation import (
+from ..base.axis import Axis
+from ..base.classical import BASELINES
+from ..base.lazy import is_lazy, map_spectra, sample
+from ..base.threads import in_blocks
+from ..base.validation import (
     Array,
     DataWarning,
     InputError,
@@ -28,6 +24,10 @@ from ..validation import (
     finite_rows,
     report_bad,
 )
+from ..model.auto import Choice, choose
+from ..model.estimator import LeDHT, trained_for
+from ..model.recipe import Recipe
+from ..model.uncertainty import Anchors, point_anchors
 
 #: A fitted model, or the name of a classical method.
 Method: TypeAlias = LeDHT | str

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from ..axis import Axis
-from ..recipe import Recipe
-from ..uncertainty import point_anchors
-from ..units import UNITS, WAVELENGTHS, to_wavenumber
-from ..validation import Array, InputError, check_choice, check_number
+from ..base.axis import Axis
+from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
+from ..base.validation import Array, InputError, check_choice, check_number
+from ..model.recipe import Recipe
+from ..model.uncertainty import point_anchors
 from . import QUANTITIES
 from .job import Job, Method, Result
 

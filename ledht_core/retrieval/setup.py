@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..axis import Axis
-from ..files.spectra import Spectra
-from ..units import UNITS, WAVELENGTHS, raman_shift
-from ..validation import Array, InputError, check_choice
+from ..base.axis import Axis
+from ..base.spectra import Spectra
+from ..base.units import UNITS, WAVELENGTHS, raman_shift
+from ..base.validation import Array, InputError, check_choice
 from . import KINDS
 from .cars import CarsJob, levels
 from .job import Job

@@ -8,7 +8,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..validation import InputError
+from ..base.validation import InputError
 
 
 @cache

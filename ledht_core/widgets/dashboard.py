@@ -5,13 +5,13 @@ from typing import Any
 import ipywidgets as widgets
 from traitlets import TraitError
 
-from ..bench import Design
-from ..estimator import to_bytes
+from ..base.validation import InputError, check_choice, check_count, check_number
 from ..files.recipes import from_query, to_query, to_toml
 from ..files.scripts import python_lines
-from ..recipe import Recipe, from_mapping
-from ..report import html_report
-from ..validation import InputError, check_choice, check_count, check_number
+from ..model.estimator import to_bytes
+from ..model.recipe import Recipe, from_mapping
+from ..plots.report import html_report
+from ..study.designs import Design
 from .controls import box, button, row, text
 from .data_controls import DataControls
 from .data_view import DataView

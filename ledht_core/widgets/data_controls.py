@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.spectra import Spectra
+from ..base.units import UNITS, WAVELENGTHS
+from ..base.validation import Array, InputError, check_bounds, check_number
+from ..files.options import Options
 from ..files.reading import read_file
-from ..files.spectra import Options, Spectra
-from ..measured import CREDIT, MATERIALS, material
-from ..retrieval import simulated
 from ..retrieval.cars import CarsJob
 from ..retrieval.job import Job
 from ..retrieval.setup import cars_job, parse_anchors, transform_job
-from ..units import UNITS, WAVELENGTHS
-from ..validation import Array, InputError, check_bounds, check_number
+from ..study import simulated
+from ..study.measured import CREDIT, MATERIALS, material
 from .controls import Field, Form, box, choice, entry, heading, row, show, text, tick
 from .frontend import Upload
 from .panel import Panel

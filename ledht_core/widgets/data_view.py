@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..bench import Design, fitted, in_points
-from ..estimator import LeDHT
-from ..evaluation import RIVAL, mse, shape_error
+from ..base.validation import Array, InputError, check_count, fault
 from ..files.tables_out import result_columns, write_table
+from ..model.estimator import LeDHT
+from ..model.recipe import Recipe
 from ..plots import data as plots
-from ..recipe import Recipe
 from ..retrieval.cars import CarsJob
 from ..retrieval.job import Method, describe_repairs
 from ..retrieval.optics import UNDETERMINED, OpticsJob
-from ..retrieval.windows import WINDOWS, window_study
-from ..validation import Array, InputError, check_count, fault
+from ..study.designs import Design, fitted, in_points
+from ..study.scores import RIVAL, mse, shape_error
+from ..study.windows import WINDOWS, window_study
 from .controls import Form, box, button, choice, entry, row, show, text
 from .data_controls import DataControls, Task, parse_numbers
 from .frontend import Download, Plot

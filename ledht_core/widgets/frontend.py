@@ -9,7 +9,7 @@ from typing import Any
 from anywidget import AnyWidget
 from traitlets import Int, Unicode
 
-from ..files.spectra import check_size
+from ..files.options import check_size
 from ..plots.base import PLOTLY, Figure, to_json
 
 MAX_UPLOAD = 100 * 2**20

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from ..estimator import LeDHT
+from ..model.estimator import LeDHT
 from .panel import paragraphs
 
 

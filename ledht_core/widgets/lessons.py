@@ -1,7 +1,7 @@
 """The lessons' panels. Each function is one cell of a notebook."""
 
+from ..base.lineshapes import LINESHAPES
 from ..course import cars, learning, transform
-from ..lineshapes import LINESHAPES
 from .controls import Field, choice, log_slider, slider, tick
 from .explorer import Explorer
 

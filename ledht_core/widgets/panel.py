@@ -12,7 +12,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..validation import InputError
+from ..base.validation import InputError
 from .controls import Field, button, show, text
 from .frontend import Page
 

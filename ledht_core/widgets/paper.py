@@ -8,11 +8,11 @@ from html import escape
 from IPython.display import display
 
 from ..course.outcome import Outcome
-from ..course.paper import X, experiments, timings
-from ..evaluation import mse
 from ..plots import paper as plots
 from ..plots.base import Figure
 from ..plots.scores import distributions, one_spectrum
+from ..study.paper import X, experiments, timings
+from ..study.scores import mse
 from .controls import row, slider, text
 from .explorer import Explorer
 from .frontend import Plot

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..lineshapes import LINESHAPES, check_lineshapes
-from ..recipe import PRESETS, Recipe
-from ..training.moments import NOISE_FLOOR
-from ..validation import check_count
+from ..base.lineshapes import LINESHAPES, check_lineshapes
+from ..base.validation import check_count
+from ..model.recipe import PRESETS, Recipe
+from ..model.training.moments import NOISE_FLOOR
 from .controls import Field, Form, box, choice, entry, heading, log_slider, slider, tick
 
 MAX_POINTS = 2048

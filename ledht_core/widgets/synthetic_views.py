@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bench import Design, centred, drawn, fitted, scored
-from ..classical import BASELINES
-from ..diagnostics import noise_warning
-from ..estimator import LeDHT
-from ..evaluation import RIVAL, Scores
+from ..base.classical import BASELINES
+from ..model.diagnostics import noise_warning
+from ..model.estimator import LeDHT
 from ..plots.base import Figure, band
 from ..plots.overview import map_figure, matrix_figure
 from ..plots.scores import distributions, one_spectrum
-from ..synthetic import TestSet
+from ..study.designs import Design, centred, drawn, fitted, scored
+from ..study.scores import RIVAL, Scores
+from ..study.synthetic import TestSet
 from .controls import Form, box, choice, row, text
 from .frontend import Plot
 from .headline import Headline, Tile, against_rival

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ..lineshapes import LINESHAPES
-from ..synthetic import TestSet
+from ..base.lineshapes import LINESHAPES
+from ..study.synthetic import TestSet
 from .controls import Field, Form, box, choice, entry, log_slider, slider, text, tick
 from .recipe_controls import PARTS
 

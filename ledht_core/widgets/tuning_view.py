@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..bench import centred, drawn
-from ..evaluation import RIVAL
+from ..base.validation import InputError, check_bounds, check_count
+from ..model.recipe import Recipe
 from ..plots.scores import trade_off
-from ..recipe import Recipe
-from ..tuning.sweep import Trial, sweep
-from ..validation import InputError, check_bounds, check_count
+from ..study.designs import centred, drawn
+from ..study.scores import RIVAL
+from ..study.sweep import Trial, sweep
 from .controls import Field, Form, box, button, choice, entry, row, text
 from .frontend import Plot
 from .headline import Headline

@@ -1,0 +1,1 @@
+"""Spectra, axes, units, checks of input, lineshapes and the classical transforms."""

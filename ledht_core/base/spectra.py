@@ -1,0 +1,110 @@
+"""The one container for spectra, from a file or from arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, overload
+
+from .validation import Array
+
+#: What a file can say that its values are, and how each is shown.
+QUANTITIES = {
+    "k": "k",
+    "n": "n",
+    "absorbance": "absorbance",
+    "absorption-coefficient": "absorption coefficient",
+    "transmittance": "transmittance",
+    "reflectance": "reflectance",
+    "atr": "ATR absorbance",
+    "permittivity": "ε″",
+    "real-permittivity": "ε′",
+    "counts": "counts",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Spectra on a shared axis, in the file's own order.
+
+    Attributes
+    ----------
+    axis : array, shape (N,)
+        The file's positions, or 0 … N − 1 if it has none.
+    values : array, shape (M, N)
+        One spectrum in each row. An empty cell is NaN.
+    names : list of str
+        One name for each spectrum.
+    axis_name : str or None
+        The heading of the axis, or None if the file has no axis.
+    unit : str or None
+        The unit of the axis, if the file says: "cm-1", "nm", "um", "eV", "THz" or "Hz".
+    shape : tuple of int
+        How the M spectra are arranged: (rows, columns) for an image, otherwise (M,).
+    notes : tuple of str
+        How the file was understood, in words.
+    quantity : str or None
+        What the values are, if the file says: "k", "n", "absorbance", "absorption-coefficient",
+        "transmittance", "reflectance", "atr", "permittivity" (ε″), "real-permittivity" or "counts".
+    value_unit : str or None
+        "%" if the file says that the values are per cent. For an absorption coefficient, its
+        unit: "cm-1", "m-1", "mm-1", "um-1" or "nm-1".
+    real_part : array, shape (M, N), or None
+        The n that the file lists beside k, or the ε′ beside ε″, to compare a result with.
+    """
+
+    axis: Array
+    values: Array
+    names: Sequence[str]
+    axis_name: str | None = None
+    unit: str | None = None
+    shape: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+    quantity: str | None = None
+    value_unit: str | None = None
+    real_part: Array | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "shape", self.shape or (len(self.values),))
+
+    @property
+    def positions(self) -> Array | None:
+        """The axis, or None if the file has none."""
+        return None if self.axis_name is None else self.axis
+
+
+class Scale(NamedTuple):
+    """The axis of a result: its positions, its heading (None if there is no axis) and its unit."""
+
+    positions: Array
+    name: str | None
+    unit: str | None
+
+
+class Output(NamedTuple):
+    """One array of a result: its short name, such as "n", and its heading, with any unit."""
+
+    name: str
+    heading: str
+
+
+class Numbered(Sequence[str]):
+    """Names for spectra that have none, made when asked for, since an image has millions."""
+
+    def __init__(self, count: int) -> None:
+        self._numbers = range(1, count + 1)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        if isinstance(index, slice):
+            return [f"spectrum {k}" for k in self._numbers[index]]
+        return f"spectrum {self._numbers[index]}"
+
+
+def numbered(count: int) -> list[str]:
+    """Return names for spectra that have none, as a list."""
+    return Numbered(count)[:]

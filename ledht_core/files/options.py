@@ -1,0 +1,42 @@
+"""What all readers share: a user's corrections, the size limits, and what an axis looks like."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.validation import Array, InputError, check_choice, check_count
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Corrections to how a file is understood. `read_spectra` describes them."""
+
+    layout: str | None = None
+    axis_column: int | str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    dataset: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.layout is not None:
+            check_choice("layout", self.layout, ("columns", "rows"))
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ","; got {self.decimal!r:.60}.')
+        if self.axis_column not in (None, "none"):
+            check_count('axis_column, unless it is "none",', self.axis_column, 0, 10**6)
+
+
+def check_size(what: str, size: int, limit: int) -> None:
+    """Refuse `size` bytes if that is past the limit."""
+    if size > limit:
+        raise InputError(f"{what} {size / 2**20:,.0f} MB, past the limit of {limit // 2**20:,} MB.")
+
+
+def looks_like_axis(values: Array) -> bool:
+    """Whether `values` rise or fall steadily."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return False
+    steps = np.diff(values)
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    return bool(np.quantile(np.abs(steps), 0.95) <= 30 * np.median(np.abs(steps)))

@@ -1,0 +1,217 @@
+"""What a matrix is trained on."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.lineshapes import PARTS, check_lineshapes, fwhm
+from ..base.validation import Array, InputError, check_bounds, check_choice, check_number
+
+GRIDS = ("continuous", "integer")
+KERNELS = ("maclaurin", "dht")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """The peaks, noise and offsets that a matrix learns from.
+
+    Widths and centres are in the axis's units, which are points when there is no axis.
+
+    Parameters
+    ----------
+    lineshape : str or tuple of str
+        Any of "gaussian", "lorentzian", "voigt" and "sinc".
+    part : {"both", "even", "odd"}
+        Which part of a peak is the input: absorption is even, dispersion is odd. Naming one
+        helps greatly when it is true of the data, and harms when it is not.
+    width : (float or None, float or None), optional
+        Narrowest and widest peak: σ of a Gaussian or Voigt, HWHM of a Lorentzian, or first
+        zero over π of a sinc. Left out, they are two points and `width_share` of the window.
+    width_share : float
+        The widest peak as a share of the window, unless `width` gives it.
+    centre : (float, float), optional
+        Explicit bounds on the centres, which replace `margin` and `reach`.
+    margin : float
+        Distance from a centre to the nearer edge, at least, in FWHM of that peak.
+    reach : float
+        Moves each edge outwards, for `margin`, by this share of the window.
+    noise : float
+        Standard deviation of white noise on the input. More noise gives a matrix that is less
+        accurate on clean data and safer on measurements. Match it to noise ÷ peak height.
+    denoise : bool
+        Whether the target is free of the noise, so that the matrix also smooths.
+    kernel : {"maclaurin", "dht"}
+        The classical transform that carries the noise to the target, unless denoising.
+    offset : float
+        Standard deviation of a constant added to the input. The default, infinity, ignores any
+        constant. Zero declares that the data's baseline is at zero.
+    amplitude : float
+        Peak height. Only `noise` and `offset` relative to it matter.
+    voigt_ratio : float
+        γ/σ of the Voigt profile.
+    grid : {"continuous", "integer"}
+        Widths spread evenly in their logarithm with centres anywhere, or both at whole numbers
+        of points as in the paper.
+
+    References
+    ----------
+    C. H. Camp Jr., "Raman signal extraction from CARS spectra using a learned-matrix
+    representation of the discrete Hilbert transform" (2022), arXiv:2204.00666.
+    """
+
+    lineshape: str | tuple[str, ...] = ("gaussian", "lorentzian")
+    part: str = "both"
+    width: tuple[float | None, float | None] | None = None
+    width_share: float = 0.2
+    centre: tuple[float, float] | None = None
+    margin: float = 0.5
+    reach: float = 0.0
+    noise: float = 1e-3
+    denoise: bool = False
+    kernel: str = "maclaurin"
+    offset: float = math.inf
+    amplitude: float = 1.0
+    voigt_ratio: float = 1.0
+    grid: str = "continuous"
+
+    def __post_init__(self) -> None:
+        names = check_lineshapes(self.lineshape)
+        check_choice("part", self.part, PARTS)
+        check_choice("kernel", self.kernel, KERNELS)
+        check_choice("grid", self.grid, GRIDS)
+        if not isinstance(self.denoise, bool | np.bool_):
+            raise InputError(f"denoise must be true or false; got {self.denoise!r:.60}.")
+        clean: dict[str, Any] = {
+            "lineshape": names[0] if len(names) == 1 else names,
+            "denoise": bool(self.denoise),
+            "width_share": check_number("width_share", self.width_share, 1e-6, 10),
+            "margin": check_number("margin", self.margin, 0, 100),
+            "reach": check_number("reach", self.reach, 0, 2),
+            "noise": check_number("noise", self.noise, 0, 1e6),
+            "offset": check_number("offset", self.offset, 0, math.inf),
+            "amplitude": check_number("amplitude", self.amplitude, 1e-9, 1e9),
+            "voigt_ratio": check_number("voigt_ratio", self.voigt_ratio, 0, 100),
+        }
+        if self.width is not None:
+            width = check_bounds("width", self.width, open_ended=True)
+            if any(w is not None and w <= 0 for w in width):
+                raise InputError(f"width must be above 0; got {self.width!r}.")
+            clean["width"] = None if width == (None, None) else width
+        if self.centre is not None:
+            clean["centre"] = check_bounds("centre", self.centre)
+        for name, value in clean.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def paper(cls) -> Self:
+        """Return the paper's recipe, for the axis −200 … 200. It is unsafe on measurements."""
+        return cls.preset("paper")
+
+    @classmethod
+    def preset(cls, name: str) -> Self:
+        """Return "default", "known-baseline", "absorption", "cars", "noisy" or "paper"."""
+        return cls(**PRESETS[check_choice("preset", name, PRESETS)].fields)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed."""
+        known = [field.name for field in dataclasses.fields(self)]
+        for name in changes:
+            check_choice("A recipe's setting", name, known)
+        return dataclasses.replace(self, **changes)
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={value!r}" for name, value in changed_fields(self).items()
+        )  # An infinite offset is the default, so this is always valid Python.
+        return f"Recipe({', '.join(shown)})"
+
+
+class Preset(NamedTuple):
+    """A named recipe, with a line on when to use it."""
+
+    advice: str
+    fields: dict[str, Any]
+
+
+PRESETS = {
+    "default": Preset("Measured data that you know little about.", {}),
+    "known-baseline": Preset(
+        "The signal falls to zero away from its bands, and no band lies wholly outside the window.",
+        {"offset": 0},
+    ),
+    "absorption": Preset(
+        "As known-baseline, and the input is pure absorption, such as k or ε″.",
+        {"part": "even", "offset": 0},
+    ),
+    "cars": Preset(
+        "CARS phase retrieval, with peaks up to the edge of the window.",
+        {"part": "odd", "width_share": 0.125, "margin": 0, "reach": 0.01},
+    ),
+    "noisy": Preset("Noise of about 1% of the peak height, or more.", {"noise": 1e-2}),
+    "paper": Preset(
+        "Reproducing Camp (2022) on noise-free data. It amplifies any real noise enormously.",
+        {
+            "lineshape": "gaussian",
+            "part": "odd",
+            "width": (4, 80),
+            "noise": 1e-12,
+            "kernel": "dht",
+            "offset": 1,
+            "amplitude": 2,
+            "grid": "integer",
+        },
+    ),
+}
+
+
+def changed_fields(recipe: Recipe) -> dict[str, Any]:
+    """Return the fields that differ from their defaults."""
+    values = dataclasses.asdict(recipe)
+    return {
+        f.name: values[f.name] for f in dataclasses.fields(recipe) if values[f.name] != f.default
+    }
+
+
+def to_mapping(recipe: Recipe) -> dict[str, Any]:
+    """Return every field as plain data that JSON can hold."""
+    return dataclasses.asdict(recipe) | ({"offset": "inf"} if math.isinf(recipe.offset) else {})
+
+
+def from_mapping(data: Mapping[str, Any]) -> Recipe:
+    """Undo `to_mapping`. An entry "preset" names the recipe that the others change."""
+    fields = dict(data)
+    if fields.get("offset") == "inf":
+        fields["offset"] = math.inf
+    if isinstance(fields.get("width"), list | tuple):
+        fields["width"] = [None if w == "auto" else w for w in fields["width"]]
+    return Recipe.preset(fields.pop("preset", "default")).replace(**fields)
+
+
+def width_bounds(recipe: Recipe, axis: Axis) -> tuple[float, float]:
+    """Return the narrowest and widest peak on this axis."""
+    low, high = recipe.width or (None, None)
+    if low is None:
+        low = min(2 * axis.coarse_step, high or recipe.width_share * axis.span)
+    if high is None:
+        high = max(low, recipe.width_share * axis.span)
+    return low, high
+
+
+def centre_bounds(recipe: Recipe, axis: Axis, lineshape: str, width: Array) -> tuple[Array, Array]:
+    """Return the lowest and highest centre for each width. They cross where no peak fits."""
+    if recipe.centre is not None:
+        return np.full_like(width, recipe.centre[0]), np.full_like(width, recipe.centre[1])
+    inset = recipe.margin * fwhm(lineshape, recipe.voigt_ratio) * width - recipe.reach * axis.span
+    return axis.x[0] + inset, axis.x[-1] - inset
+
+
+def rescaled(recipe: Recipe, scale: float, shift: float) -> Recipe:
+    """Return the same recipe for an axis whose positions are `scale` · x + `shift`."""
+    width = recipe.width and tuple(w and w * scale for w in recipe.width)
+    centre = recipe.centre and tuple(c * scale + shift for c in recipe.centre)
+    return recipe.replace(width=width, centre=centre)

@@ -1,0 +1,138 @@
+"""Error bars and anchors.
+
+A recipe is a Gaussian-process prior, and the errors that its matrix makes on the training set
+are the posterior covariance. That covariance is for one peak of height 1. Here it is scaled to
+each spectrum, widened for what the recipe cannot know, and conditioned on known values.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.validation import Array, InputError, check_number
+from .recipe import Recipe
+
+#: How many of the leading probes set a spectrum's scale.
+SCALE_PROBES = 8
+#: Error from unseen bands, as a share of the height at which an edge cuts an absorption band.
+UNSEEN = 0.15
+#: Error from bands that leave no trace in the window, as a share of its range.
+DISTANT = 0.01
+#: How far outside those bands are taken to lie, in windows.
+_DISTANCES = np.array([[0.1], [0.3], [1.0], [3.0]])
+MAX_ANCHORS = 64
+
+
+class ErrorModel(NamedTuple):
+    """A matrix's errors on its training set: covariance ≈ modesᵀ modes + diag(rest).
+
+    The rows of `probes` read off the independent amounts by which the matrix departs from the
+    classical transform. Each has variance 1 on the training set.
+    """
+
+    modes: Array
+    rest: Array
+    probes: Array
+
+
+class Anchors(NamedTuple):
+    """Known values: each row of `weights`, applied to a transform, must give one of `values`."""
+
+    weights: Array
+    values: Array
+
+
+def estimate_noise(f: Array) -> Array:
+    """Estimate the standard deviation of white noise in each spectrum.
+
+    Sixth differences all but cancel any resolved peak, and their median ignores the rest.
+    """
+    order = min(6, f.shape[-1] - 1)
+    rough = np.median(np.abs(np.diff(f, order, axis=-1)), axis=-1)
+    return np.asarray(rough / (0.6745 * math.sqrt(math.comb(2 * order, order))))
+
+
+def edge_activity(probes: Array, f: Array) -> Array:
+    """Return how large each row of `f` is near the edges, in training peaks."""
+    amounts = f @ probes.T
+    return np.sqrt(np.sum(amounts**2, axis=1) / max(amounts.shape[1], 1))
+
+
+def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
+    """Return the size of the error from bands below and above the window, for each row.
+
+    A spectrum that stands above its floor at an edge is likely to have more beyond it than any
+    recipe was told of.
+    """
+    low, height = f.min(axis=1), np.ptp(f, axis=1)
+    # A known baseline says that the spectrum dies away, which leaves less room for such bands.
+    size = UNSEEN * (f[:, [0, -1]].T - low) * (1 if recipe.offset else 0.4)
+    if anchored:
+        # Anchors remove the large errors, after which bands that show at neither edge matter.
+        return np.hypot(size, DISTANT * height)
+    # Only an absorption has a floor: most of its points lie near its lowest.
+    middle = (np.median(f, axis=1) - low) / np.maximum(height, np.finfo(float).tiny)
+    return size * np.clip(2 - 5 * middle, 0, 1)
+
+
+def point_anchors(anchors: Mapping[float, Any], axis: Axis, shape: tuple[int, ...]) -> Anchors:
+    """Check {position: value}. A value is a number, or an array with one for each spectrum."""
+    if not isinstance(anchors, Mapping) or len(anchors) > MAX_ANCHORS:
+        raise InputError(f"anchors must map at most {MAX_ANCHORS} positions to known values.")
+    weights, values = np.zeros((len(anchors), axis.n)), np.empty((math.prod(shape), len(anchors)))
+    for k, (position, value) in enumerate(anchors.items()):
+        x = check_number("An anchor's position", position)
+        if not axis.x[0] - axis.step / 2 <= x <= axis.x[-1] + axis.step / 2:
+            raise InputError(f"The anchor at {x:g} lies outside the axis of {axis}.")
+        index = np.interp(x, axis.sort(axis.values), np.arange(axis.n))
+        weights[k] = np.clip(1 - np.abs(np.arange(axis.n) - index), 0, None)
+        try:
+            values[:, k] = np.broadcast_to(np.asarray(value, float), shape).ravel()
+        except (TypeError, ValueError):
+            values[:, k] = np.nan
+        if not np.isfinite(values[:, k]).all():
+            raise InputError(
+                f"The anchor at {x:g} must be a finite number, or one for each spectrum."
+            )
+    return Anchors(weights, values)
+
+
+def posterior(
+    errors: ErrorModel, axis: Axis, f: Array, g: Array, anchors: Anchors | None, recipe: Recipe
+) -> tuple[Array, Array]:
+    """Return the rows of `g`, moved to meet any anchors, and their standard deviations."""
+    near = edge_activity(errors.probes[:SCALE_PROBES], f)[:, None] ** 2
+    below, above = unseen(f, recipe, anchored=anchors is not None)[:, :, None] ** 2
+    u = (axis.x - axis.x[0]) / axis.span
+    sources = [
+        (near, errors.modes),
+        (below, _DISTANCES / (_DISTANCES + u)),
+        (above, _DISTANCES / (_DISTANCES + 1 - u)),
+    ]
+    white = near * errors.rest + (0 if recipe.denoise else estimate_noise(f)[:, None] ** 2)
+    variance = white + sum(amount * np.sum(modes**2, axis=0) for amount, modes in sources)
+    if anchors is None:
+        return g, np.sqrt(variance)
+
+    # Kriging with an unknown constant, since no window determines that. Each spectrum's
+    # covariance is taken relative to its own size, which keeps the systems well scaled.
+    size = np.maximum(variance.mean(axis=1, keepdims=True), np.finfo(float).tiny)
+    weights, count = anchors.weights, len(anchors.weights)
+    cross = (white / size + 1e-12)[:, None, :] * weights
+    for amount, modes in sources:
+        cross += (amount / size)[:, :, None] * (weights @ modes.T @ modes)
+    system = np.ones((len(f), count + 1, count + 1))
+    system[:, :count, :count] = cross @ weights.T + 1e-13 * np.eye(count)
+    system[:, count, count] = 0
+    cross = np.concatenate([cross, np.ones((len(f), 1, axis.n))], axis=1)
+    gain = np.linalg.solve(system, cross)
+    miss = anchors.values - g @ weights.T
+    moved = g + np.einsum("ma,man->mn", miss, gain[:, :count])
+    # Anchors that disagree with the bars, beyond a constant, show that the bars are too narrow.
+    padded = np.pad(miss, [(0, 0), (0, 1)])[:, :, None]
+    surprise = np.sum(padded * np.linalg.solve(system, padded), axis=1) / max(count - 1, 1)
+    left = (variance / size - np.sum(gain * cross, axis=1)).clip(0)
+    return moved, np.sqrt(left * (size + surprise.clip(0) * (count > 1)))

@@ -1,0 +1,1 @@
+"""The Voilà server and its page template."""

@@ -1,0 +1,1 @@
+"""Test sets, scores, sweeps and the paper's experiments."""

@@ -1,0 +1,63 @@
+"""The dashboard's state without its widgets: recent models, and the test set that they face."""
+
+import time
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.classical import BASELINES
+from ..base.validation import Array
+from ..model.estimator import LeDHT
+from ..model.recipe import Recipe, rescaled
+from .scores import Scores, mse, score
+from .synthetic import TestSet
+
+
+class Design(NamedTuple):
+    """A recipe in points from the middle of any window, with the estimator's other parameters."""
+
+    recipe: Recipe
+    settings: tuple[tuple[str, Any], ...] = ()
+
+    def recipe_on(self, axis: Axis) -> Recipe:
+        """Return the recipe in the units of an axis."""
+        return rescaled(self.recipe, axis.step, (axis.x[0] + axis.x[-1]) / 2)
+
+
+def in_points(recipe: Recipe, axis: Axis) -> Recipe:
+    """Undo `Design.recipe_on`."""
+    return rescaled(recipe, 1 / axis.step, -(axis.x[0] + axis.x[-1]) / 2 / axis.step)
+
+
+def centred(n: int) -> Array:
+    """Return `n` points one apart, about zero."""
+    return np.arange(n) - (n - 1) / 2
+
+
+def fitted(design: Design, positions: Array) -> tuple[LeDHT, float]:
+    """Return the design's model on an axis, and the seconds that it took to train."""
+    return _fitted(design, np.asarray(positions, float).tobytes())
+
+
+@lru_cache(maxsize=3)
+def _fitted(design: Design, positions: bytes) -> tuple[LeDHT, float]:
+    x, start = np.frombuffer(positions), time.perf_counter()
+    model = LeDHT(design.recipe_on(Axis(x)), x, **dict(design.settings)).fit()
+    return model, time.perf_counter() - start
+
+
+@lru_cache(maxsize=2)
+def drawn(test: TestSet, n: int) -> tuple[Array, Array, Scores]:
+    """Return a test set's spectra and transforms, and the baselines' scores on it."""
+    f, g = test.draw(centred(n))
+    return f, g, score(BASELINES, f, g)
+
+
+def scored(models: dict[str, LeDHT], test: TestSet, n: int) -> Scores:
+    """Return the models' scores beside the baselines'."""
+    f, g, baselines = drawn(test, n)
+    return Scores(
+        {name: mse(m.transform(f), g) for name, m in models.items()} | dict(baselines.errors)
+    )

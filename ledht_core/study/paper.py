@@ -1,0 +1,170 @@
+"""The synthetic experiments of Camp (2022), arXiv:2204.00666, at their full size."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.classical import BASELINES, Transform
+from ..base.lineshapes import peak
+from ..base.validation import Array
+from ..model.estimator import LeDHT
+from ..model.random_peaks import random_places
+from ..model.recipe import Recipe
+from .scores import Scores, mse
+from .synthetic import TestSet
+
+X = np.arange(-200.0, 201)
+AMPLITUDE = 2
+EXAMPLE_WIDTH = 20
+EDGE = 160
+METHODS = ("DHT", "DHT-Pad", "LeDHT")
+CHUNK = 2500
+
+
+@dataclass(eq=False)
+class Experiment:
+    """One figure of the paper: its settings, its published results, and ours as they come in."""
+
+    name: str
+    part: str
+    count: int
+    wins: float
+    #: Errors of the three methods on the example peak, at the centre and near the edge.
+    errors: dict[int, tuple[float, float, float]] = field(default_factory=dict)
+    lineshape: str = "gaussian"
+    width: tuple[float, float] = (4, 80)
+    #: For spectra of many peaks: decades by which the median error is below each baseline's.
+    orders: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.centres: Array = np.empty(0)
+        self.widths: Array = np.empty(0)
+        self.scores = Scores({name: np.empty(0) for name in METHODS})
+
+    @cached_property
+    def model(self) -> LeDHT:
+        """The paper's matrix for this input."""
+        return LeDHT(Recipe.paper().replace(part=self.part), X).fit()
+
+    @property
+    def transforms(self) -> dict[str, Transform]:
+        """The three methods."""
+        return {name: BASELINES.get(name, self.model.transform) for name in METHODS}
+
+    @property
+    def steps(self) -> int:
+        """How many times `run` yields."""
+        return math.ceil(self.count / CHUNK)
+
+    def example(self, centre: float) -> tuple[Array, Array]:
+        """Return the example peak and its transform."""
+        f, g = peak(self.lineshape, self.part, X, centre, EXAMPLE_WIDTH)
+        return AMPLITUDE * f, AMPLITUDE * g
+
+    def run(self) -> Iterator[None]:
+        """Score the test set, a chunk at a time."""
+        # All three are linear, and for so many short spectra a matrix product beats the FFT.
+        matrices = {name: t(np.eye(len(X))) for name, t in self.transforms.items()}
+        region = Recipe(lineshape=self.lineshape, width=self.width)
+        _, self.centres, self.widths = random_places(
+            region, Axis(X), self.count, np.random.default_rng(0), logarithmic=False
+        )
+        errors = {name: np.empty(self.count) for name in METHODS}
+        for start in range(0, self.count, CHUNK):
+            rows = slice(start, start + CHUNK)
+            if self.errors:
+                f, g = peak(self.lineshape, self.part, X, self.centres[rows], self.widths[rows])
+                scale = AMPLITUDE**2
+            else:
+                (f, g), scale = (
+                    TestSet(part=self.part, count=len(self.centres[rows]), seed=start).draw(X),
+                    1,
+                )
+            for name, matrix in matrices.items():
+                errors[name][rows] = scale * mse(f @ matrix, g)
+            if rows.stop >= self.count:
+                self.scores = Scores(errors)
+            yield None
+
+    def comparison(self) -> list[tuple[str, str, str, bool]]:
+        """Return rows of quantity, published value, our value, and whether ours matches."""
+        rows = []
+        for centre, published in self.errors.items():
+            f, g = self.example(centre)
+            for name, theirs in zip(METHODS, published, strict=True):
+                ours = float(mse(self.transforms[name](f), g))
+                # Only LeDHT can be bettered. A baseline that differs is another baseline.
+                matches = ours <= 2 * theirs and (name == "LeDHT" or ours >= theirs / 2)
+                rows.append(
+                    (f"{name} error, centre {centre}", f"{theirs:.2e}", f"{ours:.2e}", matches)
+                )
+        for name, theirs in self.orders.items():
+            ours = math.log10(self.scores.median(name) / self.scores.median())
+            rows.append(
+                (
+                    f"Decades below {name}'s median",
+                    f"{theirs:g}",
+                    f"{ours:.1f}",
+                    ours >= theirs - math.log10(2),
+                )
+            )
+        wins = 100 * self.scores.wins()
+        rows.append(
+            (
+                f"Wins of {self.count:,}",
+                f"{self.wins:g}%",
+                f"{wins:.2f}%",
+                abs(wins - self.wins) <= 0.5,
+            )
+        )
+        return rows
+
+
+def experiments() -> dict[str, Experiment]:
+    """Return the five experiments, not yet run, with the paper's figures."""
+    listed = [
+        Experiment(
+            "Fig. 2",
+            "odd",
+            300_000,
+            99.99,
+            {0: (6.98e-2, 1.28e-3, 1.45e-9), EDGE: (1.01e-1, 4.81e-2, 8.67e-5)},
+        ),
+        Experiment(
+            "Fig. S1",
+            "even",
+            300_000,
+            98.74,
+            {0: (7.29e-3, 7.22e-5, 2.71e-7), EDGE: (7.62e-2, 9.88e-3, 4.36e-5)},
+        ),
+        Experiment(
+            "Fig. S3",
+            "odd",
+            300_000,
+            100,
+            {0: (9.66e-2, 1.98e-3, 3.77e-5), EDGE: (1.06e-1, 1.47e-2, 2.33e-4)},
+            lineshape="lorentzian",
+            width=(15, 93),
+        ),
+        Experiment("Fig. 3", "odd", 30_000, 100, orders={"DHT": 4.5, "DHT-Pad": 3}),
+        Experiment("Fig. S2", "even", 30_000, 99.57),
+    ]
+    return {experiment.name: experiment for experiment in listed}
+
+
+def timings(experiment: Experiment, count: int = 5000) -> dict[str, float]:
+    """Return each method's microseconds for one spectrum, as the best of three runs."""
+    f, best = np.random.default_rng(0).normal(size=(count, len(X))), {}
+    for name, transform in experiment.transforms.items():
+        times = []
+        for _ in range(3):
+            start = time.perf_counter()
+            transform(f)
+            times.append(time.perf_counter() - start)
+        best[name] = 1e6 * min(times) / count
+    return best
