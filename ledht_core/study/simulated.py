@@ -7,11 +7,8 @@ import numpy as np
 from ..base.lineshapes import profile
 from ..base.units import raman_shift
 from ..base.validation import Array
+from .glycerol import PROBE, WAVELENGTHS
 from .measured import material
-
-#: The paper's spectrometer: the wavelength of each pixel and of the probe, in nm.
-WAVELENGTHS = 568.7 + 0.165955456 * np.arange(1600)
-PROBE = 771.461
 
 
 class Simulation(NamedTuple):
