@@ -11,8 +11,9 @@ from ..base.axis import Axis
 from ..base.validation import Array, InputError
 from ..files.arrays import Stored, open_arrays
 from ..files.options import Options
-from ..files.reading import ARRAY_KINDS, detect, naming, read_path
+from ..files.reading import ARRAY_KINDS, detect, read_path
 from ..files.recipes import read_recipe
+from ..files.source import naming
 from ..model.recipe import PRESETS, Recipe
 from ..retrieval.cars import CarsJob
 from ..retrieval.setup import cars_job
@@ -49,7 +50,7 @@ def read_axis(path: Path) -> tuple[Array, str, str | None]:
 def open_input(arguments: Namespace, *, stream: bool = True) -> Iterator[Stored]:
     """Open the input, with an axis. An image stays in its file; anything else is read."""
     path: Path = arguments.input
-    options = Options(**{name: getattr(arguments, name) for name in Options.__dataclass_fields__})
+    options = Options(**{n: getattr(arguments, n, None) for n in Options.__dataclass_fields__})
     with ExitStack() as stack:
         file, source = stack.enter_context(path.open("rb")), None
         with naming(path.name):

@@ -28,7 +28,7 @@ class Stored(NamedTuple):
     axis_name: str | None = None
     unit: str | None = None
     #: The names of the spectra, if each was an array of its own.
-    names: list[str] | None = None
+    names: Any = None
 
     @property
     def is_image(self) -> bool:

@@ -1,5 +1,6 @@
 """What all readers share: a user's corrections, the size limits, and what an axis looks like."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     dataset: str | None = None
+    columns: Sequence[int | str] | None = None
 
     def __post_init__(self) -> None:
         if self.layout is not None:
@@ -24,6 +26,13 @@ class Options:
             raise InputError(f'decimal must be "." or ","; got {self.decimal!r:.60}.')
         if self.axis_column not in (None, "none"):
             check_count('axis_column, unless it is "none",', self.axis_column, 0, 10**6)
+        if self.columns is not None:
+            listed = np.iterable(self.columns) and not isinstance(self.columns, str)
+            columns = tuple(self.columns) if listed else (self.columns,)
+            for column in columns:
+                if not isinstance(column, str):
+                    check_count("A column, unless it is a name,", column, 0, 10**9)
+            object.__setattr__(self, "columns", columns or None)
 
 
 def check_size(what: str, size: int, limit: int) -> None:
