@@ -51,11 +51,10 @@ def walk(root: Any, *, follow: bool) -> Iterator[tuple[str, Any]]:
             seen.add(item)
             if isinstance(item, h5py.Group):
                 groups.append((f"{name}/", item))
-            elif isinstance(item, h5py.Dataset) and not follow:
-                if item.is_virtual or item.external:
-                    raise _elsewhere(
-                        name, f"{'a virtual' if item.is_virtual else 'an external'} dataset"
-                    )
+            elif isinstance(item, h5py.Dataset) and not follow and item.is_virtual:
+                raise _elsewhere(name, "a virtual dataset")
+            elif isinstance(item, h5py.Dataset) and not follow and item.external:
+                raise _elsewhere(name, "an external dataset")
             yield name, item
 
 

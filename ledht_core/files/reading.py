@@ -66,7 +66,7 @@ def read_spectra(
         decimal=decimal,
         encoding=encoding,
         dataset=dataset,
-        columns=columns,,
+        columns=columns,
     )
     return read_path(path, options)
 
