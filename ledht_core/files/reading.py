@@ -21,8 +21,7 @@ from .jcampdx import is_jcamp, read_jcamp
 from .layout import interpret
 from .npy import read_npy, read_npz
 from .options import Options, check_size
-from .source import Source, UnknownName, listed
-from .source import naming
+from .source import Source, UnknownName, listed, naming
 from .table import find_table
 from .text import decode, read_rows
 from .workbook import read_workbook

@@ -13,7 +13,7 @@ from ..base.axis import MAX_POINTS
 from ..base.validation import Array, InputError, check_count, check_number
 from ..model.recipe import Recipe, changed_fields, from_mapping
 from .options import check_size
-from .reading import naming
+from .source import naming
 from .text import decode
 
 FORMAT_VERSION = 1
