@@ -8,6 +8,7 @@ from sklearn.linear_model import Lasso, Ridge
 from ledht_core import InputError, LeDHT, Recipe, dht
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import LINESHAPES, fwhm, peak
+from ledht_core.model.random_peaks import random_peaks
 from ledht_core.model.training import sampled
 from ledht_core.study.scores import methods, mse, score
 from ledht_core.study.synthetic import TestSet
@@ -149,8 +150,37 @@ def test_toeplitz_form_agrees_with_the_dense_one(recipe):
     assert thin.noise_gain_ == pytest.approx(np.linalg.norm(thin.matrix_) / np.sqrt(600))
 
 
-def test_a_long_axis_takes_the_toeplitz_form_by_itself():
-    x = np.linspace(4000, 400, 9000)
+UNEVEN = {
+    "spectrometer": 1e7 / np.linspace(834, 568, 300),
+    "rounded": (1e7 / np.linspace(834, 568, 300)).round(1),
+    "four decades": np.geomspace(5, 5e4, 300),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "preset"),
+    [("spectrometer", "cars"), ("rounded", "default"), ("four decades", "absorption")],
+)
+def test_toeplitz_form_is_as_accurate_as_the_dense_one_on_an_uneven_axis(name, preset):
+    x, rng = UNEVEN[name], np.random.default_rng(0)
+    dense, thin = (LeDHT(preset, x, form=form).fit() for form in ("dense", "toeplitz"))
+    f, g = random_peaks(dense.recipe_, Axis(x), 500, rng, logarithmic=True)
+    f += rng.normal(0, 1e-3, f.shape)
+    a, b = dense.transform(f), thin.transform(f)
+    assert mse(b, g).mean() < 1.05 * mse(a, g).mean()
+    assert np.median(mse(a, b) / mse(a, g)) < 0.01
+    assert thin.noise_gain_ == pytest.approx(np.linalg.norm(thin.matrix_) / np.sqrt(len(x)))
+
+
+def test_an_irregular_axis_keeps_the_dense_form():
+    x = np.arange(800) + np.random.default_rng(0).uniform(-0.3, 0.3, 800)
+    recipe = Recipe(lineshape="lorentzian", part="even", width=(20, 40))
+    f, g = peak("lorentzian", "even", x, 400, 30)
+    assert np.abs(LeDHT(recipe, x).fit().transform(f) - g).max() < 1e-3
+
+
+@pytest.mark.parametrize("x", [np.linspace(4000, 400, 9000), 1e4 / np.linspace(2.5, 12, 5000)])
+def test_a_long_axis_takes_the_toeplitz_form_by_itself(x):
     model = LeDHT(Recipe(lineshape="gaussian", part="even", width=(10, 100), offset=0), x).fit()
     f, g = peak("gaussian", "even", x, 3920, 40)
     assert mse(model.transform(f), g) < mse(dht(f, pad=1, axis=x), g) / 100
@@ -160,7 +190,8 @@ def test_a_long_axis_takes_the_toeplitz_form_by_itself():
     ("model", "message"),
     [
         (LeDHT(axis=range(10**10)), "2 to 131,072 points"),
-        (LeDHT(axis=np.geomspace(1, 9, 5000)), "limit of 4,096.*not uniform"),
+        (LeDHT(axis=np.r_[0:2500, 2600:5100]), "limit of 4,096.*a gap"),
+        (LeDHT(axis=np.geomspace(1, 9, 40_000)), "uneven and over 32,768"),
         (LeDHT(Recipe(denoise=True), range(5000)), "limit of 4,096.*denoises"),
         (LeDHT("paper", range(401), form="toeplitz"), "cannot be used"),
         (LeDHT(Recipe(grid="integer"), range(4000)), "past the limit"),

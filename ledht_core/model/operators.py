@@ -88,6 +88,14 @@ class Toeplitz:
         )
         return float(np.sqrt(square / n))
 
+    def plus(self, left: Array, right: Array) -> "Toeplitz":
+        """Return the transform with a further thin correction."""
+        return Toeplitz(self.kernel, np.hstack([self.left, left]), np.vstack([self.right, right]))
+
+    def transposed(self) -> "Toeplitz":
+        """Return the transform whose matrix is Hᵀ."""
+        return Toeplitz(self.kernel[::-1], self.right.T, self.left.T)
+
     def apply(self, f: Array, dtype: Any = np.float64) -> Array:
         """Transform the rows of `f`."""
         kernel, left, right = (

@@ -1,6 +1,6 @@
 """Recipe and axis in, matrix out."""
 
-from ...base.axis import Axis
+from ...base.axis import ROUNDING, Axis
 from ...base.threads import one_thread
 from ...base.validation import InputError, check_choice
 from ..operators import Operator
@@ -9,17 +9,23 @@ from ..uncertainty import ErrorModel
 from . import dense, structured
 
 FORMS = ("auto", "dense", "toeplitz")
-#: Above this many points the Toeplitz form is used wherever it applies.
+#: Above this many points the Toeplitz form is used wherever it applies. An uneven axis has no
+#: symmetry to halve the dense problem, and changes over sooner.
 TOEPLITZ_ABOVE = 2048
+TOEPLITZ_ABOVE_UNEVEN = 768
+#: While a dense matrix is possible, it takes any axis that strays this many steps from a curve.
+STRAY = 0.01
 
 
 def train(recipe: Recipe, axis: Axis, form: str = "auto") -> tuple[Operator, ErrorModel]:
     """Train exactly, in the form asked for or else the one that suits the axis."""
     check_choice("form", form, FORMS)
-    obstacle = structured.obstacle(recipe, axis)
+    long = axis.n > (TOEPLITZ_ABOVE if axis.uniform else TOEPLITZ_ABOVE_UNEVEN)
+    free = form == "auto" and axis.n <= dense.MAX_POINTS
+    obstacle = structured.obstacle(recipe, axis, STRAY if free else ROUNDING)
     if form == "toeplitz" and obstacle:
         raise InputError(f"The Toeplitz form cannot be used, because {obstacle}.")
-    if form == "toeplitz" or (form == "auto" and axis.n > TOEPLITZ_ABOVE and not obstacle):
+    if form == "toeplitz" or (form == "auto" and long and not obstacle):
         with one_thread():
             return structured.train(recipe, axis)
     if axis.n > dense.MAX_POINTS:
