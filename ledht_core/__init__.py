@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from .base.units import raman_shift
     from .base.validation import DataWarning, InputError
     from .files.reading import read_spectra
-    from .model.estimator import LeDHT, load
+    from .library.cars import Raman, raman_from_cars
+    from .library.estimator import LeDHT, load
+    from .library.optics import kramers_kronig
     from .model.recipe import Recipe
-    from .retrieval.cars import Raman, raman_from_cars
-    from .retrieval.optics import kramers_kronig
 
 __version__ = version("ledht")
 __all__ = [
@@ -34,14 +34,14 @@ __all__ = [
 # Each is imported when first used, so that the server and `ledht --help` never load scikit-learn.
 _HOMES = {
     "dht": ".base.classical",
-    "LeDHT": ".model.estimator",
-    "load": ".model.estimator",
+    "LeDHT": ".library.estimator",
+    "load": ".library.estimator",
     "read_spectra": ".files.reading",
     "Spectra": ".base.spectra",
     "Recipe": ".model.recipe",
-    "Raman": ".retrieval.cars",
-    "raman_from_cars": ".retrieval.cars",
-    "kramers_kronig": ".retrieval.optics",
+    "Raman": ".library.cars",
+    "raman_from_cars": ".library.cars",
+    "kramers_kronig": ".library.optics",
     "raman_shift": ".base.units",
     "DataWarning": ".base.validation",
     "InputError": ".base.validation",

@@ -4,9 +4,9 @@ import pytest
 from pybaselines.whittaker import asls
 from scipy.signal import hilbert
 
-from ledht_core import DataWarning, InputError, LeDHT, Recipe, raman_from_cars, raman_shift
+from ledht_core import DataWarning, InputError, LeDHT, Spectra, raman_from_cars, raman_shift
 from ledht_core.kinds.cars.corrections import ASYMMETRY, asymmetric_least_squares
-from ledht_core.retrieval.cars import CarsJob
+from ledht_core.pipeline import Request
 from ledht_core.study import simulated
 from ledht_core.study.scores import mse
 from ledht_core.study.windows import window_study
@@ -157,12 +157,9 @@ def test_large_stacks_and_dask_arrays_match_single_spectra():
 def test_window_study_finds_the_learned_phase_steadiest():
     """Only the wings of one band are cut. Where whole bands drop out, no method is steady."""
     chi = 1 + 30 / (1100 - X - 40j)
-    job = CarsJob(positions=X, reference=REFERENCE, dark=0 * X)
-    windows = list(
-        window_study(
-            job, REFERENCE * np.abs(chi) ** 2, [1100], Recipe.preset("cars"), 8, np.angle(chi)
-        )
-    )
+    spectrum = Spectra(X, REFERENCE * np.abs(chi[None]) ** 2, ["a"], "shift")
+    request = Request(kind="cars", options={"reference": REFERENCE}, method="cars")
+    windows = list(window_study(spectrum, request, [1100], 8, np.angle(chi)))
     spread = {name: np.std([w[name] for w in windows]) for name in windows[0]}
     assert spread["Truth"] < 1e-12
     assert spread["LeDHT"] < spread["DHT-Pad"] < spread["DHT"]

@@ -10,24 +10,16 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from ledht_core import raman_from_cars, streaming
-from ledht_core.retrieval.job import Job
+from ledht_core import pipeline, raman_from_cars
+from ledht_core.base import stack
+from ledht_core.kinds.hilbert import Hilbert
 from ledht_core.study.simulated import lorentzian_stack
 
 
 @pytest.fixture
 def cube(spectra, monkeypatch):
-    monkeypatch.setattr(streaming, "BLOCK_VALUES", 3 * 201)
+    monkeypatch.setattr(stack, "BLOCK_VALUES", 3 * 201)
     return spectra.reshape(3, 4, 201)
-
-
-@pytest.mark.parametrize("shape", [(7, 10), (3, 50, 10), (2, 3, 4, 10), (1, 1, 500)])
-def test_blocks_cover_an_image_once_and_in_order(shape, monkeypatch):
-    monkeypatch.setattr(streaming, "BLOCK_VALUES", 65)
-    image = np.arange(np.prod(shape)).reshape(shape)
-    blocks = [image[index].ravel() for index in streaming.block_indices(shape)]
-    assert np.array_equal(np.concatenate(blocks), image.ravel())
-    assert max(map(len, blocks)) <= max(65, shape[-1])
 
 
 def test_hdf5_keeps_its_shape_and_attributes_and_loses_only_the_bad_pixel(ledht, cube, model, x):
@@ -65,7 +57,7 @@ def test_npy_in_float32_with_a_separate_axis(ledht, cube, model, x, order):
 
 
 def test_a_streamed_cars_image_is_the_librarys_result(ledht, monkeypatch):
-    monkeypatch.setattr(streaming, "BLOCK_VALUES", 1000)
+    monkeypatch.setattr(stack, "BLOCK_VALUES", 1000)
     made = lorentzian_stack(3, 100)
     made = made._replace(sample=np.random.default_rng(0).uniform(size=(20, 3)) @ made.sample + 9)
     np.save("in.npy", made.sample.reshape(4, 5, 100))
@@ -97,7 +89,7 @@ def test_an_interrupted_run_leaves_no_file_that_looks_finished(tmp_path, name):
 
 
 def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monkeypatch):
-    monkeypatch.setattr(streaming, "BLOCK_VALUES", 2010)
+    monkeypatch.setattr(stack, "BLOCK_VALUES", 2010)
     image = np.random.default_rng(0).normal(size=(40, 10, 201))
     np.save("in.npy", image)
     settings = {
@@ -107,10 +99,10 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
         "dashboard_address": None,
     }
     with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as client:
-        workers, add, killed = client.run(os.getpid), streaming.Losses.add, []
+        workers, add, killed = client.run(os.getpid), pipeline.Tally.add, []
 
         def add_and_kill(self, index, *rest):
-            if index[0].start == 15:
+            if index == 150:
                 # The one that holds the model, so that it too must be recovered.
                 holder = next(
                     held[0]
@@ -121,8 +113,8 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
                 os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
             add(self, index, *rest)
 
-        monkeypatch.setattr(streaming.Losses, "add", add_and_kill)
-        monkeypatch.setattr(Job, "_compute", None)  # Only a worker's own copy can do the work.
+        monkeypatch.setattr(pipeline.Tally, "add", add_and_kill)
+        monkeypatch.setattr(Hilbert, "compute", None)  # Only a worker's own copy can do the work.
         assert ledht(f"transform in.npy --scheduler {cluster.scheduler_address} -o out.npy")[0] == 0
         assert killed
         assert killed[0] not in client.run(os.getpid).values()

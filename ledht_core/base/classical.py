@@ -11,23 +11,26 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from .axis import Axis
+from .spectra import Spectra
 from .validation import Array, as_spectra, check_count, report_bad
 
 Transform = Callable[[Array], Array]
 
 
-def dht(f: ArrayLike, pad: int = 0, *, axis: ArrayLike | None = None) -> Array:
+def dht(f: ArrayLike | Spectra, pad: int = 0, *, axis: ArrayLike | None = None) -> Array:
     """Return the FFT Hilbert transform, with the sign that turns cos into sin.
 
     Parameters
     ----------
-    f : array, shape (..., N)
-        Spectra, taken as evenly spaced.
+    f : array, shape (..., N), or Spectra
+        The points are taken as evenly spaced.
     pad : int
         Each edge value is repeated `pad` × N times on its side first. `pad=1` is DHT-Pad.
     axis : array, shape (N,), optional
         The points' positions. Needed if they do not ascend, since the sign follows them.
     """
+    if isinstance(f, Spectra):
+        f, axis = f.values, f.positions if axis is None else axis
     values = as_spectra(f)
     pad = check_count("pad", pad, 0, 100)
     bad = ~np.isfinite(values).all(axis=-1)

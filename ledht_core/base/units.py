@@ -5,12 +5,20 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .spectra import Spectra
 from .validation import Array, InputError, check_choice, check_number
 
 #: How each unit is shown.
-UNITS = {"cm-1": "cm⁻¹", "nm": "nm", "um": "µm", "eV": "eV", "THz": "THz"}
+UNITS = {"cm-1": "cm⁻¹", "nm": "nm", "um": "µm", "eV": "eV", "THz": "THz", "Hz": "Hz"}
 WAVELENGTHS = ("nm", "um")
-_IN_WAVENUMBERS = {"cm-1": 1.0, "nm": 1e7, "um": 1e4, "eV": 8065.543937, "THz": 33.35640952}
+_IN_WAVENUMBERS = {
+    "cm-1": 1.0,
+    "nm": 1e7,
+    "um": 1e4,
+    "eV": 8065.543937,
+    "THz": 33.35640952,
+    "Hz": 33.35640952e-12,
+}
 _SPELLINGS = {
     # A Windows code page has no superscript minus, and writes "?" or "-" for it.
     "cm-1": r"cm\s*\^?[({]?\s*[-−–⁻¯?]\s*[1¹]|1\s*/\s*cm|cm_?1|wave ?numbers?|raman.?shift",
@@ -18,6 +26,7 @@ _SPELLINGS = {
     "um": r"[uµμ]m|microns?|micromet(?:er|re)s?",
     "eV": r"ev",
     "THz": r"thz",
+    "Hz": r"hz|hertz",
 }
 
 
@@ -39,7 +48,16 @@ def to_wavenumber(axis: ArrayLike, unit: str) -> Array:
     return factor / x
 
 
-def raman_shift(wavelength: ArrayLike, probe: float, unit: str = "nm") -> Array:
-    """Return the anti-Stokes Raman shift in cm⁻¹ of each wavelength, given the probe's."""
+def raman_shift(wavelength: ArrayLike | Spectra, probe: float, unit: str = "nm") -> Array:
+    """Return the anti-Stokes Raman shift in cm⁻¹ of each wavelength, given the probe's.
+
+    Both are in `unit`, "nm" or "um". `Spectra` give their axis, in the unit that they state.
+    """
+    own = unit
+    if isinstance(wavelength, Spectra):
+        if wavelength.positions is None:
+            raise InputError("The spectra have no axis of wavelengths.")
+        wavelength, own = wavelength.axis, wavelength.unit or unit
+    check_choice("The unit of a wavelength", own, WAVELENGTHS)
     check_choice("The unit of a wavelength", unit, WAVELENGTHS)
-    return to_wavenumber(wavelength, unit) - to_wavenumber(check_number("probe", probe), unit)
+    return to_wavenumber(wavelength, own) - to_wavenumber(check_number("probe", probe), unit)

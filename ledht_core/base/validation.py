@@ -1,6 +1,7 @@
 """The package's errors, and the checks that every entry point shares."""
 
 import math
+import sys
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
@@ -8,9 +9,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 Array: TypeAlias = NDArray[Any]
+_WRAPPERS = ("ledht_core.", "sklearn.")
 
 
 class InputError(ValueError):
@@ -18,7 +19,15 @@ class InputError(ValueError):
 
 
 class DataWarning(UserWarning):
-    """Part of the data was repaired or lost. The message says which."""
+    """The data were repaired or lost, or do not suit the transform. The message says how."""
+
+
+def warn(message: str) -> None:
+    """Issue a `DataWarning` that points to the line of the user's own code."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(_WRAPPERS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
 
 
 def check_number(name: str, value: Any, low: float = -1e30, high: float = 1e30) -> float:
@@ -63,7 +72,7 @@ def check_bounds(
 
 def as_spectra(values: ArrayLike, n: int | None = None) -> Array:
     """Return real spectra, with the spectral axis last, without copying an array."""
-    if sparse.issparse(values):
+    if type(values).__module__.startswith("scipy.sparse"):
         raise InputError("Spectra must be a dense array; got a sparse matrix.")
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
@@ -117,11 +126,9 @@ def report_bad(f: Array, bad: ArrayLike) -> None:
     if np.all(bad):
         raise InputError(f"Cannot use the data: {describe_bad(f, bad)} (counting from 0).")
     if np.any(bad):
-        warnings.warn(
+        warn(
             f"{np.count_nonzero(bad):,} of {np.size(bad):,} spectra are returned as NaN: "
-            f"{describe_bad(f, bad)} (counting from 0).",
-            DataWarning,
-            stacklevel=3,
+            f"{describe_bad(f, bad)} (counting from 0)."
         )
 
 

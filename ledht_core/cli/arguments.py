@@ -6,12 +6,12 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..base.units import UNITS
+from ..kinds import KINDS
+from ..kinds.kind import Kind
 from ..model.recipe import PRESETS
-from ..retrieval import KINDS, STIFFNESS
 from ..study.measured import MATERIALS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
-_BASELINES = ("ledht", "dht", "dht-pad", "haar", "maclaurin")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,6 +25,18 @@ class _Parser(argparse.ArgumentParser):
 
 def _number_or_word(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
+
+
+_RANGE: dict[str, Any] = {"type": float, "nargs": 2, "metavar": ("LOW", "HIGH")}
+#: How each type of option is given.
+_GIVEN: dict[str, dict[str, Any]] = {
+    "flag": {"action": "store_true"},
+    "number": {"type": float},
+    "range": _RANGE,
+    "rank": {"type": _number_or_word, "metavar": "RANK"},
+    "anchors": {"action": "append", "metavar": "X=VALUE[+-STD]"},
+    "spectra": {"metavar": "FILE[:NAME]"},
+}
 
 
 def parser() -> argparse.ArgumentParser:
@@ -51,31 +63,15 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     results = ".csv, .tsv, .txt, .npy or .h5"
-    sub = command("transform", "process.transform", "transform spectra, or get n from k", results)
-    _add_input(sub)
-    _add_kind(sub)
-    sub.add_argument(
-        "--anchor", action="append", default=[], metavar="X=VALUE", help="a known value; repeatable"
-    )
-    sub.add_argument(
-        "--resample", action="store_true", help="interpolate to the model's axis, or to an even one"
-    )
-    _add_processing(sub, _BASELINES)
-
-    sub = command("cars", "process.cars", "retrieve Raman-like spectra from CARS", results)
-    _add_input(sub)
-    _add_cars(sub, required=True)
-    sub.add_argument(
-        "--silent", type=float, nargs=2, metavar=("LOW", "HIGH"), help="shifts with no band"
-    )
-    sub.add_argument("--correct-phase", action="store_true", help="remove a slow phase error")
-    sub.add_argument("--correct-scale", action="store_true", help="remove a slow scale error")
-    sub.add_argument("--stiffness", type=float, default=STIFFNESS, help="of the phase baseline")
-    sub.add_argument(
-        "--svd", type=_number_or_word, metavar="RANK", help='denoise: a rank, or "auto"'
-    )
-    sub.add_argument("--phase", action="store_true", help="write the phase too")
-    _add_processing(sub, (*_BASELINES, "mem"))
+    for name, text in (
+        ("transform", "transform spectra, or get optical constants from them"),
+        ("cars", "retrieve Raman-like spectra from CARS"),
+    ):
+        sub = command(name, "process.process", text, results)
+        kinds = [kind for kind in KINDS.values() if kind.command == name]
+        _add_input(sub)
+        _add_kinds(sub, kinds)
+        _add_processing(sub, kinds)
 
     sub = command("train", "models.train", "train a model from a recipe", "the model, as .npz")
     sub.add_argument("recipe", help=_RECIPE)
@@ -87,8 +83,7 @@ def parser() -> argparse.ArgumentParser:
         "tune", "models.tune", "choose a recipe from spectra", "a .npz model or .toml recipe"
     )
     _add_input(sub)
-    _add_kind(sub)
-    _add_cars(sub, required=False)
+    _add_kinds(sub, list(KINDS.values()), only=("thickness", "reference", "dark", "probe"))
 
     sub = command("report", "models.report", "describe a model in one HTML file", "the .html file")
     sub.add_argument("model", type=Path)
@@ -98,7 +93,7 @@ def parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("material", choices=MATERIALS, metavar="material", help=", ".join(MATERIALS))
     sub.add_argument("--quantity", choices=("k", "n"), default="k")
-    sub.add_argument("--window", type=float, nargs=2, metavar=("LOW", "HIGH"), help="in cm-1")
+    sub.add_argument("--window", **_RANGE, help="in cm-1")
 
     sub = command("notebooks", "workbench.copy_notebooks", "copy the notebooks out to edit them")
     sub.add_argument("directory", type=Path)
@@ -106,9 +101,8 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _add_input(sub: Any) -> None:
-    sub.add_argument(
-        "input", type=Path, help="a table, workbook, .npy, .npz, HDF5 or JCAMP-DX file"
-    )
+    sub.add_argument("input", type=Path, help="a table, an array, or an instrument's own file")
+    sub.add_argument("--window", **_RANGE, help="use only this part, in the result's axis unit")
     group = sub.add_argument_group("reading the input, where it can be read in more than one way")
     group.add_argument("--layout", choices=("columns", "rows"), help="which way the spectra run")
     group.add_argument("--axis-column", type=_number_or_word, metavar="K", help='from 0, or "none"')
@@ -117,33 +111,47 @@ def _add_input(sub: Any) -> None:
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help='"." or ","')
     group.add_argument("--encoding", help="of text that is not Unicode or Windows-1252")
     group.add_argument("--dataset", metavar="NAME", help="the sheet or array to read")
-
-
-def _add_kind(sub: Any) -> None:
-    sub.add_argument(
-        "--kind",
-        choices=KINDS,
-        default="hilbert",
-        help="k and absorbance give n, and permittivity its real part; default: hilbert",
-    )
-    sub.add_argument(
-        "--thickness", type=float, metavar="UM", help="the path length, for absorbance"
+    group.add_argument(
+        "--column",
+        dest="columns",
+        action="append",
+        type=_number_or_word,
+        metavar="NAME",
+        help="a spectrum to use, by name or number; repeatable",
     )
 
 
-def _add_cars(sub: Any, *, required: bool) -> None:
-    sub.add_argument(
-        "--nrb", type=Path, required=required, metavar="FILE", help="the CARS reference"
-    )
-    sub.add_argument("--dark", type=Path, metavar="FILE", help="the dark spectrum")
-    sub.add_argument("--probe", type=float, metavar="NM", help="if the axis holds wavelengths")
+def _add_kinds(sub: Any, kinds: list[type[Kind]], only: tuple[str, ...] = ()) -> None:
+    """Add --kind, and a flag for each option that the kinds declare."""
+    if len(kinds) > 1:
+        listed = "; ".join(f"{kind.name}: {kind.title}" for kind in kinds)
+        sub.add_argument(
+            "--kind", choices=[kind.name for kind in kinds], metavar="KIND", help=listed
+        )
+    options = {name: o for kind in reversed(kinds) for name, o in kind.options().items()}
+    options = {name: option for name, option in options.items() if name in (only or options)}
+    sub.set_defaults(kinds=kinds, options=options)
+    for name, option in options.items():
+        takers = [kind.name for kind in kinds if name in kind.options()]
+        text = option.help + f" In {option.unit}." * bool(option.unit)
+        text += f" For: {', '.join(takers)}." * (len(takers) < len(kinds) / 2)
+        sub.add_argument(
+            f"--{option.flag or name.replace('_', '-')}",
+            dest=name,
+            help=text.replace("%", "%%"),
+            **_GIVEN.get(option.type, {"choices": option.choices or None}),
+        )
 
 
-def _add_processing(sub: Any, methods: tuple[str, ...]) -> None:
+def _add_processing(sub: Any, kinds: list[type[Kind]]) -> None:
+    methods = [name.lower() for kind in kinds for name in (*kind.own_methods, *kind.classical)]
     how = sub.add_mutually_exclusive_group()
     how.add_argument("--model", type=Path, help="a saved model")
     how.add_argument("--recipe", help=f'train on the input\'s axis: "auto", {_RECIPE}')
-    how.add_argument("--method", choices=methods, help="a classical method instead")
+    how.add_argument("--method", choices=["ledht", *dict.fromkeys(methods)], help="by its name")
+    sub.add_argument(
+        "--resample", action="store_true", help="interpolate to the model's axis, or to an even one"
+    )
     sub.add_argument("--std", action="store_true", help="write standard deviations too")
     sub.add_argument("--float32", action="store_true", help="compute and write in single precision")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -1,30 +1,33 @@
-"""Turning the command line's arguments into spectra, jobs and recipes."""
+"""Turning the command line's arguments into spectra, requests and recipes."""
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..base.atomic import refuse_to_replace
 from ..base.axis import Axis
+from ..base.spectra import Scale, Spectra
 from ..base.validation import Array, InputError
-from ..files.arrays import Stored, open_arrays
 from ..files.options import Options
-from ..files.reading import ARRAY_KINDS, detect, read_path
+from ..files.reading import open_spectra, read_named, read_path
 from ..files.recipes import read_recipe
-from ..files.source import naming
+from ..kinds.options import parse_anchors
 from ..model.recipe import PRESETS, Recipe
-from ..retrieval.cars import CarsJob
-from ..retrieval.setup import cars_job
+from ..pipeline import Request
 from .messages import say
 
 
 def protect_inputs(arguments: Namespace, outputs: list[Path]) -> None:
     """Refuse an output that is one of the command's inputs."""
-    names = ("input", "axis", "model", "recipe", "nrb", "dark")
+    inputs = [getattr(arguments, name, None) for name in ("input", "axis", "model", "recipe")]
+    for name, option in getattr(arguments, "options", {}).items():
+        if option.type == "spectra" and (text := getattr(arguments, name)):
+            inputs += [text[:k] for k, mark in enumerate(f"{text}:") if mark == ":"]
     for output in outputs:
-        refuse_to_replace(output, [getattr(arguments, name, None) for name in names])
+        refuse_to_replace(output, inputs)
 
 
 def find_recipe(name: str) -> tuple[Recipe, Array | None]:
@@ -36,70 +39,54 @@ def find_recipe(name: str) -> tuple[Recipe, Array | None]:
     return read_recipe(name)
 
 
-def read_axis(path: Path) -> tuple[Array, str, str | None]:
-    """Return the axis of a file, its heading and its unit. A lone column is itself the axis."""
+def read_axis(path: Path) -> Scale:
+    """Return the axis of a file. A lone column is itself the axis."""
     spectra = read_path(path, Options())
     if spectra.axis_name is not None:
-        return spectra.axis, spectra.axis_name, spectra.unit
+        return Scale(spectra.axis, spectra.axis_name, spectra.unit)
     if len(spectra.values) > 1:
         raise InputError(f"{path} has no axis.")
-    return Axis(spectra.values[0]).values, "x", None
+    return Scale(Axis(spectra.values[0]).values, "x", None)
+
+
+def reading_options(arguments: Namespace) -> Options:
+    """Return the corrections to how the input is read."""
+    return Options(**{k: v for k, v in vars(arguments).items() if k in Options.__annotations__})
 
 
 @contextmanager
-def open_input(arguments: Namespace, *, stream: bool = True) -> Iterator[Stored]:
-    """Open the input, with an axis. An image stays in its file; anything else is read."""
-    path: Path = arguments.input
-    options = Options(**{n: getattr(arguments, n, None) for n in Options.__dataclass_fields__})
-    with ExitStack() as stack:
-        file, source = stack.enter_context(path.open("rb")), None
-        with naming(path.name):
-            kind = detect(file)
-            stream = (
-                stream and options.layout != "columns" and not isinstance(options.axis_column, int)
-            )
-            if stream and kind in ARRAY_KINDS and kind != "npz":
-                stored = stack.enter_context(open_arrays(file, kind, options))
-                source = stored if stored.is_image else None
-        if source is None:
-            spectra = read_path(path, options)
-            for note in spectra.notes:
-                if "left out" in note or note.startswith("The axis is"):
-                    say(f"note: {note}")
-            source = Stored(
-                spectra.values.reshape(*spectra.shape, -1),
-                "values",
-                spectra.positions,
-                spectra.axis_name,
-                spectra.unit,
-                spectra.names if len(spectra.shape) == 1 else None,
-            )
+def open_input(arguments: Namespace) -> Iterator[Spectra]:
+    """Open the input. An image stays in its file."""
+    with open_spectra(arguments.input, reading_options(arguments)) as spectra:
+        for note in spectra.notes:
+            if any(word in note for word in ("left out", "merged", "The axis is")):
+                say(f"note: {note}")
         if arguments.axis:
-            axis, heading, unit = read_axis(arguments.axis)
-            Axis.of(axis, source.data.shape[-1])
-            source = source._replace(axis=axis, axis_name=heading, unit=unit)
-        if 0 in source.data.shape:
-            raise InputError(f"{path.name} holds no spectra.")
-        yield source._replace(unit=arguments.unit or source.unit)
+            positions, name, unit = read_axis(arguments.axis)
+            Axis.of(positions, len(spectra.axis))
+            spectra = replace(spectra, axis=positions, axis_name=name, unit=unit)
+        yield spectra
 
 
-def positions(source: Stored) -> Array:
-    """Return the source's axis, or the numbers of its points."""
-    return Axis.of(source.axis, source.data.shape[-1]).values
-
-
-def open_cars(arguments: Namespace, source: Stored, **settings: Any) -> tuple[CarsJob, Stored]:
-    """Return the CARS job, and the source with its axis as Raman shift."""
-    options = Options(decimal=arguments.decimal, encoding=arguments.encoding)
-    reference = read_path(arguments.nrb, options)
-    dark = read_path(arguments.dark, options) if arguments.dark else None
-    if source.axis is None and reference.axis_name is not None:
-        Axis.of(reference.axis, source.data.shape[-1])
-        unit = source.unit or reference.unit
-        source = source._replace(axis=reference.axis, axis_name=reference.axis_name, unit=unit)
-    if source.unit is None and arguments.probe is None:
-        say("note: The axis is taken as Raman shift. If it holds wavelengths, give --probe.")
-    job = cars_job(positions(source), source.unit, arguments.probe, reference, dark, **settings)
-    if arguments.probe is not None:
-        source = source._replace(axis=job.positions, axis_name="Raman shift (cm-1)", unit="cm-1")
-    return job, source
+def request_from(arguments: Namespace, **more: Any) -> Request:
+    """Return the request that the flags describe. With no --kind, it is the command's first."""
+    options = {}
+    for name, option in arguments.options.items():
+        value = getattr(arguments, name)
+        if value is not None and option.type == "anchors":
+            value = parse_anchors(value)
+        elif value is not None and option.type == "spectra":
+            text = Options(decimal=arguments.decimal, encoding=arguments.encoding)
+            value = read_named(value, text, arguments.input)
+        options[name] = value
+    # `ledht tune` serves several commands' kinds, and a flag of one command picks that command.
+    given = {name for name, value in options.items() if value not in (None, False)}
+    firsts = {kind.command: kind for kind in reversed(arguments.kinds)}.values()
+    implied = next((kind for kind in firsts if given & kind.options().keys()), arguments.kinds[0])
+    return Request(
+        kind=getattr(arguments, "kind", None) or implied.name,
+        options=options,
+        unit=arguments.unit,
+        window=arguments.window,
+        **more,
+    )

@@ -6,18 +6,17 @@ import numpy as np
 
 from ..base.atomic import check_suffix, replacing
 from ..base.axis import check_length
+from ..base.validation import InputError
 from ..files.recipes import to_toml
-from ..model.estimator import LeDHT, load
-from ..retrieval.job import Job
-from ..retrieval.setup import transform_job
-from ..streaming import sample_image
+from ..library.estimator import LeDHT, as_model, load
+from ..model.learned import LearnedMatrix
+from ..pipeline import plan
 from .inputs import (
     find_recipe,
-    open_cars,
     open_input,
-    positions,
     protect_inputs,
     read_axis,
+    request_from,
 )
 from .messages import say
 
@@ -42,28 +41,18 @@ def tune(arguments: Namespace) -> None:
     """Choose a recipe from spectra, say why, and save it or its model."""
     suffix = check_suffix(arguments.output, (".npz", ".toml"))
     protect_inputs(arguments, [arguments.output])
-    with open_input(arguments) as source:
-        job: Job
-        if arguments.nrb:
-            job = open_cars(arguments, source)[0]
-        else:
-            job = transform_job(
-                positions(source),
-                arguments.kind,
-                source.unit,
-                thickness=arguments.thickness,
-                anchors={},
-            )
-        examples = sample_image(source.data) if len(source.data.shape) > 1 else source.data
-    model = job.method("auto", examples)
-    assert isinstance(model, LeDHT)
+    with open_input(arguments) as spectra:
+        made = plan(spectra, request_from(arguments, method="auto"))
+    if not isinstance(made.transform, LearnedMatrix):
+        raise InputError(f"{made.kind.title} has no recipe to choose.")
+    model = as_model(made.transform)
     if suffix == ".npz":
         model.save(arguments.output)
     else:
         with replacing(arguments.output) as partial:
             partial.write_text(to_toml(model.recipe_, model.reasons_), "utf-8")
     print(model.recipe_, *(f"- {reason}" for reason in model.reasons_), sep="\n")
-    for warning in job.check(model, examples):
+    for warning in made.warnings:
         say(f"warning: {warning}")
 
 

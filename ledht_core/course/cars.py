@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..library.cars import raman_from_cars
+from ..library.estimator import LeDHT
 from ..model.recipe import Recipe
 from ..plots.base import axis, line, stacked
-from ..retrieval.cars import raman_from_cars
-from ..retrieval.job import Method
 from ..study.designs import Design, fitted
 from ..study.scores import mse
 from ..study.simulated import detect, resonance
@@ -39,7 +39,7 @@ def retrieval(centre: float, error: float, correct: bool) -> Outcome:
     chi = 1 + np.sum([h * resonance(SHIFTS, c, w) for h, c, w in bands], axis=0)
     made = detect(SHIFTS, chi, 1e-3, np.random.default_rng(0))
     reference = made.reference * np.exp(error * np.sin((SHIFTS - 1100) / 300))
-    methods: dict[str, Method] = {
+    methods: dict[str, LeDHT | str] = {
         "LeDHT": fitted(Design(Recipe.preset("cars")), SHIFTS)[0],
         "DHT-Pad": "dht-pad",
         "DHT": "dht",

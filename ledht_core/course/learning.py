@@ -11,7 +11,7 @@ from ..base.classical import dht
 from ..base.lineshapes import peak
 from ..base.threads import one_thread
 from ..base.validation import Array
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.random_peaks import random_peaks
 from ..model.recipe import Recipe
 from ..plots.base import RIGHT, axis, beside, figure, line

@@ -3,7 +3,7 @@
 import textwrap
 
 from ..base.axis import Axis
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.recipe import changed_fields
 from .options import looks_like_axis
 

@@ -1,1 +1,20 @@
-"""Kinds."""
+"""The kinds of measurement. A new kind is one file and one line in this table."""
+
+from .cars.kind import Cars
+from .hilbert import Hilbert
+from .kind import Kind
+from .optics import FromAbsorbance, FromK, FromPermittivity
+
+_TABLE: tuple[type[Kind], ...] = (
+    Hilbert,
+    FromK,
+    FromAbsorbance,
+    FromPermittivity,
+    Cars,
+)
+KINDS = {kind.name: kind for kind in _TABLE}
+
+
+def kind_for(quantity: str | None) -> str:
+    """Return the name of the kind for what a file says it holds, or else the plain transform's."""
+    return next((kind.name for kind in _TABLE if kind.quantity == quantity), Hilbert.name)

@@ -26,7 +26,7 @@ def write_model(file: IO[bytes], model: LearnedMatrix, settings: dict[str, Any])
     arrays: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "recipe": json.dumps(to_mapping(model.recipe)),
-        "settings": json.dumps(settings),
+        "settings": json.dumps(settings | {"has_axis": model.has_axis, "reasons": model.reasons}),
         "axis": axis.values,
         **{f"error_{name}": value for name, value in model.errors._asdict().items()},
     }
@@ -84,4 +84,6 @@ def _unpack(data: Any) -> tuple[LearnedMatrix, dict[str, Any]]:
         array("error_modes", None, n), array("error_rest", n), array("error_probes", None, n)
     )
     recipe = from_mapping(json.loads(str(data["recipe"])))
-    return LearnedMatrix(recipe, axis, operator, errors), dict(json.loads(str(data["settings"])))
+    settings = dict(json.loads(str(data["settings"])))
+    reasons, in_points = tuple(settings.get("reasons", ())), not settings.get("has_axis", True)
+    return LearnedMatrix(recipe, axis, operator, errors, reasons, in_points), settings

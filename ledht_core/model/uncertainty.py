@@ -6,13 +6,13 @@ each spectrum, widened for what the recipe cannot know, and conditioned on known
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.axis import Axis
-from ..base.validation import Array, InputError, check_number
+from ..base.validation import Array
+from .anchors import Anchors
 from .recipe import Recipe
 
 #: How many of the leading probes set a spectrum's scale.
@@ -23,7 +23,6 @@ UNSEEN = 0.15
 DISTANT = 0.01
 #: How far outside those bands are taken to lie, in windows.
 _DISTANCES = np.array([[0.1], [0.3], [1.0], [3.0]])
-MAX_ANCHORS = 64
 
 
 class ErrorModel(NamedTuple):
@@ -36,13 +35,6 @@ class ErrorModel(NamedTuple):
     modes: Array
     rest: Array
     probes: Array
-
-
-class Anchors(NamedTuple):
-    """Known values: each row of `weights`, applied to a transform, must give one of `values`."""
-
-    weights: Array
-    values: Array
 
 
 def estimate_noise(f: Array) -> Array:
@@ -76,28 +68,6 @@ def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
     # Only an absorption has a floor: most of its points lie near its lowest.
     middle = (np.median(f, axis=1) - low) / np.maximum(height, np.finfo(float).tiny)
     return size * np.clip(2 - 5 * middle, 0, 1)
-
-
-def point_anchors(anchors: Mapping[float, Any], axis: Axis, shape: tuple[int, ...]) -> Anchors:
-    """Check {position: value}. A value is a number, or an array with one for each spectrum."""
-    if not isinstance(anchors, Mapping) or len(anchors) > MAX_ANCHORS:
-        raise InputError(f"anchors must map at most {MAX_ANCHORS} positions to known values.")
-    weights, values = np.zeros((len(anchors), axis.n)), np.empty((math.prod(shape), len(anchors)))
-    for k, (position, value) in enumerate(anchors.items()):
-        x = check_number("An anchor's position", position)
-        if not axis.x[0] - axis.step / 2 <= x <= axis.x[-1] + axis.step / 2:
-            raise InputError(f"The anchor at {x:g} lies outside the axis of {axis}.")
-        index = np.interp(x, axis.sort(axis.values), np.arange(axis.n))
-        weights[k] = np.clip(1 - np.abs(np.arange(axis.n) - index), 0, None)
-        try:
-            values[:, k] = np.broadcast_to(np.asarray(value, float), shape).ravel()
-        except (TypeError, ValueError):
-            values[:, k] = np.nan
-        if not np.isfinite(values[:, k]).all():
-            raise InputError(
-                f"The anchor at {x:g} must be a finite number, or one for each spectrum."
-            )
-    return Anchors(weights, values)
 
 
 def posterior(

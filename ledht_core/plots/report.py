@@ -10,7 +10,7 @@ from ..base.axis import Axis
 from ..base.classical import BASELINES, Transform
 from ..base.validation import Array
 from ..files.recipes import to_toml
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.random_peaks import random_peaks
 from ..study.scores import RIVAL, score
 from ..study.synthetic import TestSet

@@ -27,38 +27,12 @@ from ..base.validation import (
 from ..kinds.cars.corrections import Trends
 from ..kinds.cars.denoising import leading_components
 from ..kinds.cars.mem import mem_phase
+from ..model.anchors import Anchors
 from ..model.auto import Choice
 from ..model.recipe import Recipe
-from ..model.uncertainty import Anchors, estimate_noise
+from ..model.uncertainty import estimate_noise
 from . import STIFFNESS
 from .job import Job, Method, Result, describe_repairs
-
-
-@dataclass(frozen=True, eq=False)
-class Raman:
-    """A retrieved spectrum. Each array has the sample's shape and order.
-
-    Attributes
-    ----------
-    raman : array
-        The Raman-like spectrum, Im χ/χ_NR.
-    phase : array
-        In radians.
-    amplitude : array
-        |χ/χ_NR|.
-    std : array or None
-        The standard deviation of `raman`, if it was asked for.
-    """
-
-    raman: Array
-    phase: Array
-    amplitude: Array
-    std: Array | None = None
-
-    @property
-    def chi(self) -> Array:
-        """The complex χ/χ_NR."""
-        return self.amplitude * np.exp(1j * self.phase)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -203,56 +177,3 @@ def levels(reference: ArrayLike, dark: ArrayLike | None, axis: Axis) -> dict[str
     if np.isnan(counts).any():
         raise InputError("Most of the reference is zero or negative after dark subtraction.")
     return {"reference": axis.unsort(counts[0]), "dark": floor}
-
-
-def raman_from_cars(
-    sample: ArrayLike,
-    reference: ArrayLike,
-    axis: ArrayLike | None = None,
-    *,
-    dark: ArrayLike | None = None,
-    method: Method | Recipe | None = None,
-    silent: tuple[float, float] | None = None,
-    correct_phase: bool = False,
-    correct_scale: bool = False,
-    stiffness: float = STIFFNESS,
-    svd: int | str | None = None,
-    return_std: bool = False,
-) -> Raman:
-    """Retrieve the phase and the Raman-like spectrum from CARS counts.
-
-    Parameters
-    ----------
-    sample : array, shape (..., N)
-        Counts of zero or less after dark subtraction are repaired, with a `DataWarning`.
-    reference, dark : array, shape (..., N)
-        The non-resonant background and the detector's dark level. Stacks are averaged.
-    axis : array, shape (N,), optional
-        Raman shifts, in any order and spacing. `raman_shift` converts wavelengths.
-    method : LeDHT, Recipe or str, optional
-        A fitted model, a recipe to train, "auto", "dht", "dht-pad", "haar", "maclaurin" or "mem".
-        Left out, the "cars" preset is trained.
-    silent : (float, float), optional
-        A range of shifts with no Raman band, where the mean phase is then zero.
-    correct_phase, correct_scale : bool
-        Whether to remove the slow errors that an imperfect reference leaves.
-    stiffness : float
-        Of the baseline under the phase. Larger values spare broader bands.
-    svd : int or "auto", optional
-        Denoise a stack first, by keeping this many components.
-    return_std : bool
-        Whether to fill in `std`.
-    """
-    values = sample if hasattr(sample, "ndim") else as_spectra(sample)
-    shifts = Axis.of(axis, np.shape(values)[-1])
-    job = CarsJob(
-        positions=shifts.values,
-        **levels(reference, dark, shifts),
-        silent=silent,
-        correct_phase=correct_phase,
-        correct_scale=correct_scale,
-        stiffness=stiffness,
-    )
-    if svd is not None:
-        job = job.denoising([as_spectra(values)], svd)
-    return Raman(**job.apply(values, job.method(method, values), return_std))

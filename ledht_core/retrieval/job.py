@@ -3,7 +3,6 @@
 The library's functions, the command line and the dashboard all run these.
 """
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,21 +12,18 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.classical import BASELINES
-from ..base.lazy import is_lazy, map_spectra, sample
 from ..base.threads import in_blocks
 from ..base.validation import (
     Array,
-    DataWarning,
     InputError,
     as_spectra,
     check_choice,
     finite_rows,
-    report_bad,
 )
+from ..library.estimator import LeDHT
+from ..model.anchors import Anchors, point_anchors
 from ..model.auto import Choice, choose
-from ..model.estimator import LeDHT, trained_for
 from ..model.recipe import Recipe
-from ..model.uncertainty import Anchors, point_anchors
 
 #: A fitted model, or the name of a classical method.
 Method: TypeAlias = LeDHT | str
@@ -80,8 +76,7 @@ class Job:
         self, method: Method, f: Array, known: Anchors | None, return_std: bool
     ) -> tuple[Array, ...]:
         if isinstance(method, LeDHT):
-            trained = trained_for(method, self.axis)
-            return trained.apply(f, known, return_std, trained.check_dtype(self.dtype))
+            return method._learned().on(self.axis).apply(f, known, return_std)[: 1 + return_std]  # type: ignore[return-value]
         if return_std:
             raise InputError(f"Error bars come from a learned matrix; {method} has none.")
         good = np.isfinite(f).all(axis=1, keepdims=True)
@@ -106,7 +101,7 @@ class Job:
         names = {name.lower(): name for name in ("LeDHT", "auto", *self.classical)}
         name = names[check_choice("method", str(wanted).lower(), names)]
         if name == "auto":
-            signal = self.signal(as_spectra(sample(spectra), self.axis.n))
+            signal = self.signal(as_spectra(finite_rows(spectra[:1000]), self.axis.n))
             recipe, reasons = self._choose(finite_rows(signal))
             model = LeDHT(recipe, self.axis.values).fit()
             model.reasons_ = reasons
@@ -118,7 +113,7 @@ class Job:
 
     def check(self, model: LeDHT, spectra: Any) -> list[str]:
         """Return warnings if the model does not suit the spectra."""
-        return trained_for(model, self.axis).check(sample(self.signal(sample(spectra))))
+        return model._learned().check(finite_rows(self.signal(finite_rows(spectra[:1000]))))
 
     def run(self, values: Array, method: Method, return_std: bool = False) -> Result:
         """Process checked spectra of any shape. Bad ones quietly become NaN."""
@@ -133,25 +128,6 @@ class Job:
 
         repaired = sum(in_blocks(block, len(rows), max(1, 2**19 // self.axis.n)))
         return Result({name: a.reshape(values.shape) for name, a in outputs.items()}, repaired)
-
-    def apply(self, spectra: Any, method: Method, return_std: bool = False) -> dict[str, Array]:
-        """Check the spectra, process them, and warn of what was repaired or lost."""
-        names = self.names(return_std)
-        if is_lazy(spectra):
-            as_spectra(np.zeros(spectra.shape[-1]), self.axis.n)
-            options = (method, return_std)
-            lazy = map_spectra(self._block, spectra, options, self.axis.n, len(names), self.dtype)
-            return dict(zip(names, lazy, strict=True))
-        values = as_spectra(spectra, self.axis.n)
-        outputs = self._block(values, method, return_std)
-        report_bad(values, np.isnan(outputs[0][..., 0]))
-        return dict(zip(names, outputs, strict=True))
-
-    def _block(self, values: Array, method: Method, return_std: bool) -> tuple[Array, ...]:
-        result = self.run(values, method, return_std)
-        if result.repaired:
-            warnings.warn(describe_repairs(result.repaired), DataWarning, stacklevel=4)
-        return tuple(result.outputs.values())
 
 
 def describe_repairs(count: int, where: str = "the sample") -> str:

@@ -4,10 +4,8 @@ With ν ascending, Re(ν) − constant = −ℋ{Im}(ν) + (1/π) ∫ Im(ν′)/(
 the mirror image of the spectrum at negative frequency.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +14,7 @@ from scipy.interpolate import CubicSpline
 from ..base.axis import Axis
 from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ..base.validation import Array, InputError, check_choice, check_number
-from ..model.recipe import Recipe
-from ..model.uncertainty import point_anchors
+from ..model.anchors import point_anchors
 from . import QUANTITIES
 from .job import Job, Method, Result
 
@@ -87,56 +84,3 @@ class OpticsJob(Job):
             known = known._replace(values=mirror @ known.weights.T - known.values)
         g, *std = self._transform(method, k, known, return_std)
         return Result(dict(zip(self.names(return_std), (mirror - g, *std), strict=True)))
-
-
-@overload
-def kramers_kronig(
-    values: ArrayLike, axis: ArrayLike, *, return_std: Literal[False] = False, **options: object
-) -> Array: ...
-@overload
-def kramers_kronig(
-    values: ArrayLike, axis: ArrayLike, *, return_std: Literal[True], **options: object
-) -> tuple[Array, Array]: ...
-def kramers_kronig(  # type: ignore[misc]
-    values: ArrayLike,
-    axis: ArrayLike,
-    *,
-    unit: str = "cm-1",
-    quantity: str = "k",
-    thickness: float | None = None,
-    anchors: Mapping[float, float] | None = None,
-    method: Method | Recipe | None = None,
-    return_std: bool = False,
-) -> Array | tuple[Array, Array]:
-    """Return n from k or absorbance, or the real from the imaginary permittivity.
-
-    No window determines the result's constant. Without anchors, only its shape has meaning.
-
-    Parameters
-    ----------
-    values : array, shape (..., N)
-    axis : array, shape (N,)
-    unit : {"cm-1", "nm", "um", "eV", "THz"}
-        The unit of `axis`. Wavelengths are converted to cm⁻¹, in which a recipe's widths and a
-        model's axis must then be.
-    quantity : {"k", "absorbance", "permittivity"}
-        What `values` are. Absorbance is −log₁₀ of the internal transmittance.
-    thickness : float, optional
-        The path length in µm, which absorbance needs.
-    anchors : {position: value}, optional
-        Known values of the result, at positions in `unit`.
-    method : LeDHT, Recipe or str, optional
-        A fitted model, a recipe to train, "auto", "dht", "dht-pad", "haar" or "maclaurin".
-        Left out, the default recipe is trained.
-    return_std : bool
-        Whether to return a standard deviation for each point as well.
-    """
-    job = OpticsJob(
-        positions=Axis(axis).values,
-        unit=unit,
-        quantity=quantity,
-        thickness=thickness,
-        anchors=anchors or {},
-    )
-    result, *std = job.apply(values, job.method(method, values), return_std).values()
-    return (result, std[0]) if return_std else result

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.axis import Axis
 from ..base.classical import BASELINES
 from ..base.validation import Array
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.recipe import Recipe, rescaled
 from .scores import Scores, mse, score
 from .synthetic import TestSet

@@ -12,7 +12,7 @@ from ..base.axis import Axis
 from ..base.classical import BASELINES, Transform
 from ..base.lineshapes import peak
 from ..base.validation import Array
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.random_peaks import random_places
 from ..model.recipe import Recipe
 from .scores import Scores, mse

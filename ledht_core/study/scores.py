@@ -8,7 +8,7 @@ import numpy as np
 from ..base.classical import BASELINES, Transform
 from ..base.lineshapes import peak
 from ..base.validation import Array
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 
 #: The method that others are compared with.
 RIVAL = "DHT-Pad"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.validation import Array, InputError
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.recipe import Recipe
 from .scores import mse
 

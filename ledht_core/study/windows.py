@@ -8,54 +8,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.validation import Array, InputError, finite_rows
-from ..model.recipe import Recipe
-from ..retrieval.cars import CarsJob
-from ..retrieval.job import Job
-from ..retrieval.optics import OpticsJob
+from ..base.spectra import Spectra
+from ..base.validation import Array, InputError
+from ..pipeline import Request, plan, run
 
 WINDOWS = 23
 
 
 def window_study(
-    job: Job,
-    spectrum: Array,
+    spectrum: Spectra,
+    request: Request,
     at: Sequence[float],
-    recipe: Recipe,
     count: int = WINDOWS,
     truth: Array | None = None,
 ) -> Iterator[dict[str, Array]]:
-    """Yield, for each window, every method's value at the positions `at`.
+    """Yield, for each window, the value at the positions `at` by the request and each baseline.
 
-    The value is the phase for CARS. For optical constants, whose constant is unknown, it is
-    measured from the mean over the part that all windows share. Anchors are left out.
+    Where the constant is unknown, a value is measured from the mean over the part that all windows
+    share. Anchors are left out. `truth` is on the points of the request's own window.
     """
-    order = np.argsort(job.positions)
-    x, n = job.positions[order], len(order)
+    kind = plan(spectrum, replace(request, method="dht"), check=False).kind
+    order = np.argsort(kind.scale.positions)
+    x, n = kind.scale.positions[order], len(order)
     if not len(at) or min(at) < x[0] or max(at) > x[-1] or n < 32:
         raise InputError(
             f"The window study needs 32 points or more, and positions from {x[0]:g} to {x[-1]:g}."
         )
-    finite_rows(spectrum)
     first, last = np.searchsorted(x, [min(at), max(at)])
     spare = max(n // 40, (n // 3 - (last - first)) // 2)
     first, last = max(0, first - spare), min(n - 1, last + spare)
-    rng = np.random.default_rng(0)
     starts = np.linspace(0, first, count).round().astype(int)
-    stops = rng.permutation(np.linspace(last, n - 1, count).round().astype(int)) + 1
-    free = replace(job, silent=None) if isinstance(job, CarsJob) else replace(job, anchors={})
+    stops = np.random.default_rng(0).permutation(np.linspace(last, n - 1, count).round())
+    name = (kind.studied or kind.outputs(False)[0]).name
+    placed = {k for k, option in kind.options().items() if option.type in ("anchors", "range")}
+    options = {k: v for k, v in request.options.items() if k not in placed | {"svd"}}
+    methods = {"LeDHT": request.method} | {method: method for method in kind.classical}
 
-    for start, stop in zip(starts, stops, strict=True):
-        keep = order[start:stop]
-        cut = free.window(keep)
-        name = "phase" if isinstance(job, CarsJob) else job.names(False)[0]
-        methods = {"LeDHT": cut.method(recipe)} | {m: m for m in job.classical}
-        curves = {m: cut.run(spectrum[keep], how).outputs[name] for m, how in methods.items()}
+    for start, stop in zip(starts, stops.astype(int) + 1, strict=True):
+        cut = replace(
+            request, options=options, window=(x[start], x[stop - 1]), std=False, arrays=(name,)
+        )
+        curves = {}
+        for label, method in methods.items():
+            arrays, made, _ = run(spectrum, replace(cut, method=method))
+            curves[label] = arrays[name][0, np.argsort(made.kind.scale.positions)]
         if truth is not None:
-            curves["Truth"] = truth[keep]
+            curves["Truth"] = truth[order[start:stop]]
         shared = slice(first - start, last - start + 1)
         yield {
-            m: np.interp(at, x[start:stop], curve)
-            - (curve[shared].mean() if isinstance(job, OpticsJob) else 0)
-            for m, curve in curves.items()
+            label: np.interp(at, x[start:stop], curve) - kind.floating * curve[shared].mean()
+            for label, curve in curves.items()
         }

@@ -8,7 +8,7 @@ from traitlets import TraitError
 from ..base.validation import InputError, check_choice, check_count, check_number
 from ..files.recipes import from_query, to_query, to_toml
 from ..files.scripts import python_lines
-from ..model.estimator import to_bytes
+from ..library.estimator import to_bytes
 from ..model.recipe import Recipe, from_mapping
 from ..plots.report import html_report
 from ..study.designs import Design

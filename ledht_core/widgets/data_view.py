@@ -10,15 +10,15 @@ import numpy as np
 
 from ..base.validation import Array, InputError, check_count, fault
 from ..files.tables_out import result_columns, write_table
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from ..model.recipe import Recipe
 from ..plots import data as plots
 from ..retrieval.cars import CarsJob
 from ..retrieval.job import Method, describe_repairs
 from ..retrieval.optics import UNDETERMINED, OpticsJob
+from ..retrieval.windows import WINDOWS, window_study
 from ..study.designs import Design, fitted, in_points
 from ..study.scores import RIVAL, mse, shape_error
-from ..study.windows import WINDOWS, window_study
 from .controls import Form, box, button, choice, entry, row, show, text
 from .data_controls import DataControls, Task, parse_numbers
 from .frontend import Download, Plot

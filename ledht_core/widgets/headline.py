@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from ..model.estimator import LeDHT
+from ..library.estimator import LeDHT
 from .panel import paragraphs
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.classical import BASELINES
+from ..library.estimator import LeDHT
 from ..model.diagnostics import noise_warning
-from ..model.estimator import LeDHT
 from ..plots.base import Figure, band
 from ..plots.overview import map_figure, matrix_figure
 from ..plots.scores import distributions, one_spectrum

@@ -1,1 +1,1 @@
-"""CARS."""
+"""Raman-like spectra from CARS."""

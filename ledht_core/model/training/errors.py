@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from ...base.validation import Array
 from ..recipe import Recipe
@@ -39,8 +38,15 @@ def error_model(
 
 
 def _leading(matrix: Array, count: int) -> tuple[Array, Array, Array]:
-    count = min(count, *matrix.shape)
-    u, s, vt = randomized_svd(
-        matrix, count, n_iter=1, power_iteration_normalizer="QR", random_state=0
-    )
-    return u, s, vt
+    """Return the leading singular triplets, by one round of seeded subspace iteration.
+
+    scikit-learn has this, but takes longer to import than most matrices take to train.
+    """
+    if len(matrix) < matrix.shape[1]:
+        v, s, ut = _leading(matrix.T, count)
+        return ut.T, s, v.T
+    span = np.random.RandomState(0).normal(size=(matrix.shape[1], min(count, *matrix.shape) + 10))
+    for factor in (matrix, matrix.T, matrix):
+        span = np.linalg.qr(factor @ span)[0]
+    u, s, vt = np.linalg.svd(span.T @ matrix, full_matrices=False)
+    return span @ u[:, :count], s[:count], vt[:count]

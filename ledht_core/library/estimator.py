@@ -4,7 +4,7 @@ import dataclasses
 import io
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any, Literal, Self, overload
+from typing import Any, ClassVar, Literal, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,30 +14,29 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..base.atomic import PathLike, replacing
 from ..base.axis import Axis
-from ..base.lazy import is_lazy, map_spectra, sample
 from ..base.spectra import Spectra
+from ..base.stack import Stack
 from ..base.validation import (
     Array,
     InputError,
-    as_spectra,
     check_choice,
     check_count,
     check_number,
-    report_bad,
+    finite_rows,
 )
-from . import training
-from .auto import choose
-from .learned import LearnedMatrix
-from .operators import Operator
-from .recipe import Recipe
-from .saving import read_model, write_model
-from .training import dense, sampled
-from .uncertainty import ErrorModel, point_anchors
+from ..model.anchors import Anchor, check_anchors
+from ..model.auto import choose
+from ..model.learned import LearnedMatrix, learn
+from ..model.recipe import Recipe
+from ..model.saving import read_model, write_model
+from ..model.training import dense, sampled
+from ..pipeline import Request, plan
+from .calling import call, gather
 
 _SETTINGS = ("solver", "n_samples", "alpha", "form")
 
 
-class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """A Hilbert transform learned from synthetic peaks: g = f H.
 
     Parameters
@@ -69,6 +68,9 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         ‖H‖_F/√N: the factor by which white noise grows. The DHT's is 1.
     """
 
+    #: Data frames come only from `set_output`, not from a global setting: an image fits in none.
+    _sklearn_output_config: ClassVar[dict[str, str]] = {"transform": "default"}
+
     def __init__(
         self,
         recipe: Recipe | str | None = None,
@@ -90,61 +92,60 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
 
     def fit(self, X: ArrayLike | Spectra | None = None, y: object = None) -> Self:
         """Train the matrix. Spectra `X` give N if there is no axis, and are read by "auto"."""
-        positions = self.axis
-        if isinstance(X, Spectra):
-            positions = X.positions if positions is None else positions
-            X = X.values
-        if X is None:
-            if positions is None:
-                raise InputError("Give an axis, or spectra from which to take the length.")
-            f, axis = None, Axis(positions)
-        else:
-            f = X if is_lazy(X) else as_spectra(X)
-            axis = Axis.of(positions, np.shape(f)[-1])
+        if X is None and self.axis is None:
+            raise InputError("Give an axis, or spectra from which to take the length.")
+        spectra = None if X is None else gather(X, self.axis)
+        axis = Axis(spectra.axis if spectra else self.axis)  # type: ignore[arg-type]
         reasons: tuple[str, ...] = ()
         if isinstance(self.recipe, str) and self.recipe == "auto":
-            if f is None:
+            if spectra is None:
                 raise InputError('The recipe "auto" needs spectra: call fit(spectra).')
-            recipe, reasons = choose(axis.sort(sample(f)), axis)
+            recipe, reasons = choose(axis.sort(finite_rows(Stack(spectra).sample)), axis)
         else:
             recipe = self._fixed_recipe()
-        trained = LearnedMatrix(recipe, axis, *self._train(recipe, axis))
-        return self._adopt(trained, positions is not None, reasons)
+        in_points = spectra is not None and spectra.positions is None
+        learned = self._train(recipe, axis)
+        return self._adopt(dataclasses.replace(learned, reasons=reasons, in_points=in_points))
 
     def _fixed_recipe(self) -> Recipe:
         if self.recipe is None or isinstance(self.recipe, Recipe):
             return self.recipe or Recipe()
         return Recipe.preset(self.recipe)
 
-    def _train(self, recipe: Recipe, axis: Axis) -> tuple[Operator, ErrorModel]:
+    def _train(self, recipe: Recipe, axis: Axis) -> LearnedMatrix:
         if check_choice("solver", self.solver, ("exact", *sampled.SOLVERS)) == "exact":
-            return training.train(recipe, axis, self.form)
+            return learn(recipe, axis, self.form)
         check_choice("With a sampled solver, form", self.form, ("auto", "dense"))
         check_count("With a sampled solver, N", axis.n, 2, 2048)
         samples = check_count("n_samples", self.n_samples, 1, 10_000_000)
         alpha = check_number("alpha", self.alpha, 0)
         rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31))
-        return dense.train(
-            recipe, axis, sampled.fit(recipe, axis, self.solver, samples, alpha, rng)
-        )
+        matrix = sampled.fit(recipe, axis, self.solver, samples, alpha, rng)
+        return LearnedMatrix(recipe, axis, *dense.train(recipe, axis, matrix))
 
-    def _adopt(self, trained: LearnedMatrix, has_axis: bool, reasons: tuple[str, ...]) -> Self:
-        self._trained, self._axis, self._has_axis = trained, trained.axis, has_axis
-        self.recipe_, self.reasons_ = trained.recipe, reasons
-        self.axis_, self.n_features_in_ = trained.axis.values, trained.axis.n
-        self.noise_gain_ = trained.operator.noise_gain
+    def _adopt(self, learned: LearnedMatrix) -> Self:
+        self._matrix = learned
+        self.recipe_, self.reasons_ = learned.recipe, learned.reasons
+        self.axis_, self.n_features_in_ = learned.axis.values, learned.axis.n
+        self.noise_gain_ = learned.operator.noise_gain
         return self
+
+    def _learned(self) -> LearnedMatrix:
+        """Return the fitted transform. The pipeline calls this on a model given as `method`."""
+        check_is_fitted(self)
+        return self._matrix
 
     @property
     def matrix_(self) -> Array:
         """H in the order of the axis, so that `transform(f)` is `f @ matrix_`."""
-        check_is_fitted(self)
-        if self._axis.n > 16_384:
+        axis = self._learned().axis
+        if axis.n > 16_384:
             raise InputError(
-                f"A dense matrix of {self._axis.n:,} points would take "
-                f"{8e-9 * self._axis.n**2:.0f} GB. Use transform, which does not need one."
+                f"A dense matrix of {axis.n:,} points would take {8e-9 * axis.n**2:.0f} GB. "
+                "Use transform, which does not need one."
             )
-        return self._axis.unsort_matrix(self._trained.operator.matrix)
+        # A copy, because other models may share the matrix through the cache.
+        return axis.unsort_matrix(self._matrix.operator.matrix).copy()
 
     @overload
     def transform(
@@ -160,11 +161,14 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         *,
         return_std: bool = False,
         anchors: Mapping[float, Any] | None = None,
+        anchor_std: float | Mapping[float, float] = 0.0,
         axis: ArrayLike | None = None,
         resample: bool = False,
         dtype: Any = np.float64,
     ) -> Array | tuple[Array, Array]:
         """Return the Hilbert transform of each spectrum.
+
+        Spectra that do not suit the matrix get the warnings of `check`, as `DataWarning`.
 
         Parameters
         ----------
@@ -174,7 +178,10 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         return_std : bool
             Whether to return a standard deviation for each point as well.
         anchors : {position: value}, optional
-            Known values of the transform, which the result then meets.
+            Known values of the transform, which the result then meets. A value is a number, or an
+            array with one for each spectrum.
+        anchor_std : float or {position: float}
+            The anchors' standard deviations. Zero means exact.
         axis : array, optional
             The spectra's own positions, to be checked against the model's. `Spectra` bring theirs.
         resample : bool
@@ -182,81 +189,40 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         dtype : {float64, float32}
             float32 is about twice as fast, and is refused if the noise gain makes it unsafe.
         """
-        check_is_fitted(self)
-        if isinstance(X, Spectra):
-            axis = X.positions if axis is None else axis
-            X = X.values
-        own = self._own_axis(axis, resample)
-        dtype = self._trained.check_dtype(dtype)
-        out = own if own is not None and not resample else self._axis
-        if is_lazy(X):
-            as_spectra(np.zeros((1, np.shape(X)[-1])), (own or self._axis).n)
-            if anchors:
-                point_anchors(anchors, self._axis, ())
-            options = (own, resample, anchors, return_std, dtype)
-            results = map_spectra(self._block, X, options, out.n, 1 + return_std, dtype)
-        else:
-            f = as_spectra(X, (own or self._axis).n)
-            results = self._block(f, own, resample, anchors, return_std, dtype)
-            if (bad := np.isnan(results[0][..., 0])).any():
-                report_bad(f, bad)
-        return (results[0], results[1]) if return_std else results[0]
+        learned = self._learned()
+        known = {} if anchors is None else check_anchors(anchors)
+        stds = anchor_std if isinstance(anchor_std, Mapping) else dict.fromkeys(known, anchor_std)
+        if stds.keys() - known.keys() or (anchor_std and not known):
+            raise InputError("anchor_std is given for a position that has no anchor.")
+        request = Request(
+            kind="hilbert",
+            options={"anchors": {x: Anchor(value, stds.get(x, 0)) for x, value in known.items()}},
+            method=learned,
+            resample=resample,
+            std=return_std,
+            dtype=dtype,
+        )
+        g, *std = call(X, axis, request, None if resample else learned.axis.n).arrays.values()
+        return (g, std[0]) if return_std else g
 
-    def _own_axis(self, positions: ArrayLike | None, resample: bool) -> Axis | None:
-        if positions is None:
-            if resample:
-                raise InputError("Resampling needs the spectra's own axis.")
-            return None
-        own = Axis(positions)
-        in_points = not self._has_axis and own.uniform and own.n == self._axis.n
-        if resample and not self._has_axis:
-            raise InputError("This model has no axis to resample to. Train one with an axis.")
-        if not (resample or in_points or own.matches(self._axis)):
-            spacing = "" if own.uniform == self._axis.uniform else ", and only one is uniform"
-            raise InputError(
-                f"The spectra's axis ({own}) is not the model's ({self._axis}){spacing}. "
-                "Train a model on their axis, or ask for resampling."
-            )
-        return own
-
-    def _block(
-        self,
-        f: Array,
-        own: Axis | None,
-        resample: bool,
-        anchors: Mapping[float, Any] | None,
-        return_std: bool,
-        dtype: Any,
-    ) -> tuple[Array, ...]:
-        """Transform checked spectra in the caller's order. Bad ones quietly become NaN."""
-        if own is not None and resample:
-            f, own = own.resample(f, self._axis), None
-        order = own or self._axis
-        known = point_anchors(anchors, self._axis, f.shape[:-1]) if anchors else None
-        rows = order.sort(f.reshape(-1, order.n))
-        results = self._trained.apply(rows, known, return_std, dtype)
-        return tuple(order.unsort(result).reshape(f.shape) for result in results)
-
-    def predict(self, X: ArrayLike) -> Array:
+    def predict(self, X: ArrayLike | Spectra) -> Array:
         """Return `transform(X)`, under the name that scikit-learn's regression scorers call."""
         return self.transform(X)
 
-    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+    def score(self, X: ArrayLike | Spectra, y: ArrayLike | Spectra) -> float:
         """Return minus the mean squared error against the true transforms `y`."""
-        g, truth = self.transform(X), np.asarray(y, float)
+        g = np.asarray(self.transform(X))
+        truth = np.asarray(y.values if isinstance(y, Spectra) else y, float)
         if truth.shape != g.shape:
             raise InputError(f"y must have the shape of X, {g.shape}; got {truth.shape}.")
         return -float(np.mean((g - truth) ** 2))
 
     def check(self, X: ArrayLike | Spectra) -> list[str]:
         """Return warnings if the spectra are too noisy for the matrix, or unlike its training."""
-        check_is_fitted(self)
-        own = None
-        if isinstance(X, Spectra):
-            own = self._own_axis(X.positions, resample=False)
-            X = X.values
-        f = (own or self._axis).sort(as_spectra(sample(X), self._axis.n))
-        return self._trained.check(f)
+        learned = self._learned()
+        spectra = gather(X, None, learned.axis.n)
+        finite_rows(Stack(spectra).sample)
+        return plan(spectra, Request(kind="hilbert", method=learned)).warnings
 
     def save(self, path: PathLike) -> None:
         """Write the model to an .npz file, whole or not at all."""
@@ -280,6 +246,11 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
             self.recipe = self._fixed_recipe().replace(**fields)
         return self
 
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose what `transform` returns for a stack: "default", "pandas" or "polars"."""
+        vars(self)["_sklearn_output_config"] = dict(self._sklearn_output_config)
+        return super().set_output(transform=transform)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
@@ -287,32 +258,27 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, auto_wrap_out
         return tags
 
 
-def trained_for(model: LeDHT, axis: Axis) -> LearnedMatrix:
-    """Return a fitted model's transform, if it is for this axis."""
-    check_is_fitted(model)
-    model._own_axis(axis.values, resample=False)
-    return model._trained
+def as_model(learned: LearnedMatrix, **params: Any) -> LeDHT:
+    """Return the fitted estimator that holds a matrix."""
+    axis = learned.axis.values if learned.has_axis else None
+    return LeDHT(learned.recipe, axis, **params)._adopt(learned)
 
 
 def to_bytes(model: LeDHT) -> bytes:
     """Return the contents of a model's file."""
-    check_is_fitted(model)
+    learned = model._learned()
     settings = {name: np.asarray(getattr(model, name)).item() for name in _SETTINGS} | {
         "random_state": int(model.random_state)
         if isinstance(model.random_state, Integral)
         else None,
-        "has_axis": model._has_axis,
-        "reasons": model.reasons_,
     }
     file = io.BytesIO()
-    write_model(file, model._trained, settings)
+    write_model(file, learned, settings)
     return file.getvalue()
 
 
 def load(path: PathLike) -> LeDHT:
     """Read a model that `LeDHT.save` wrote. It is ready to use without `fit`."""
-    trained, settings = read_model(path)
-    has_axis = bool(settings.get("has_axis", True))
+    learned, settings = read_model(path)
     params = {name: settings[name] for name in (*_SETTINGS, "random_state") if name in settings}
-    model = LeDHT(trained.recipe, trained.axis.values if has_axis else None, **params)
-    return model._adopt(trained, has_axis, tuple(settings.get("reasons", ())))
+    return as_model(learned, **params)

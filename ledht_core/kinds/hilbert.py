@@ -1,0 +1,40 @@
+"""The plain Hilbert transform of whatever the spectra hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..base.spectra import Output
+from ..base.stack import Stack
+from ..model.anchors import CONTRADICTED, Anchor, Anchors, point_anchors
+from ..model.transform import Transform
+from .kind import Block, Computed, Kind
+from .options import option
+
+
+@dataclass(eq=False, kw_only=True)
+class Hilbert(Kind):
+    """g = ℋ{f}. An anchor's value may be an array, with one for each spectrum."""
+
+    name = "hilbert"
+    title = "Hilbert transform"
+
+    anchors: Mapping[float, Anchor] | None = option(
+        "anchors", "Anchors", "Known values of the result.", flag="anchor"
+    )
+    _known: Anchors | None = None
+
+    def study(self, stack: Stack) -> None:
+        """Check the anchors against the axis and the number of spectra."""
+        self._known = point_anchors(self.anchors, self.axis, stack.shape) if self.anchors else None
+
+    def outputs(self, std: bool) -> tuple[Output, ...]:
+        """Return the transform, and its standard deviation."""
+        return (Output("transform", self.title), Output("std", f"{self.title} std"))[: 1 + std]
+
+    def compute(self, block: Block, transform: Transform) -> Computed:
+        """Apply the transform."""
+        known = self._known and self._known.take(block.place)
+        g, std, contradicted = transform.apply(
+            self.signal(block.rows), known, "std" in block.wanted, block.dtype
+        )
+        return Computed({"transform": g, "std": std}, {CONTRADICTED: contradicted})

@@ -1,0 +1,137 @@
+"""What every kind of measurement declares, and the steps that it fills in for the pipeline."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.classical import BASELINES
+from ..base.spectra import Output, Scale
+from ..base.stack import Stack
+from ..base.validation import Array, check_choice, finite_rows
+from ..model.learned import learn
+from ..model.recipe import PRESETS, Recipe
+from ..model.transform import Beyond, Classical, Transform
+from .options import Option
+
+
+class Block(NamedTuple):
+    """Some consecutive spectra, cut to the window but in the caller's order, and what is wanted."""
+
+    rows: Array
+    #: Their place among all the spectra.
+    place: slice
+    #: The names of the arrays to compute.
+    wanted: Collection[str]
+    dtype: Any = np.float64
+
+
+class Computed(NamedTuple):
+    """A block's arrays by name, on the sorted axis."""
+
+    arrays: Mapping[str, Array | None]
+    #: Warnings that hold "{count}", each with its count in this block. The counts are summed.
+    tallies: Mapping[str, int] = {}
+
+
+@dataclass(eq=False, kw_only=True)
+class Kind:
+    """One kind of measurement on one axis. A subclass's `option` fields are its options."""
+
+    #: As `--kind` and `quantity=` spell it, and as a menu shows it.
+    name: ClassVar[str]
+    title: ClassVar[str]
+    #: The `ledht` command that runs it.
+    command: ClassVar[str] = "transform"
+    #: What it is given: in words, and as a file would state it (None takes anything).
+    given: ClassVar[str] = "Input"
+    quantity: ClassVar[str | None] = None
+    #: Stated quantities that are refused. Any other that differs gets a warning.
+    refuses: ClassVar[tuple[str, ...]] = ()
+    #: The classical transforms that can stand in, and the names of transforms of its own.
+    classical: ClassVar[Mapping[str, Any]] = BASELINES
+    own_methods: ClassVar[tuple[str, ...]] = ()
+    #: Whether no window fixes the result's constant, so that comparisons should forgive it.
+    floating: ClassVar[bool] = False
+    #: The array that the window study follows, if it is not the first output.
+    studied: ClassVar[Output | None] = None
+
+    scale: Scale
+    value_unit: str | None = None
+    #: What the user should be told. The pipeline passes both on.
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """Return the options, by name."""
+        return {f.name: f.metadata["option"] for f in fields(cls) if "option" in f.metadata}
+
+    @classmethod
+    def convert(cls, scale: Scale, options: Mapping[str, Any]) -> Scale:
+        """Return the result's axis for a file's. A window is in the result's unit."""
+        return scale
+
+    @cached_property
+    def axis(self) -> Axis:
+        """The axis on which the transform is taken."""
+        return Axis(self.scale.positions)
+
+    def positions(self, x: Array) -> Array:
+        """Return values on `axis` as positions on the result's axis."""
+        return x
+
+    def study(self, stack: Stack) -> None:
+        """Learn what the whole stack has to tell, before any of it is processed."""
+
+    def signal(self, rows: Array) -> Array:
+        """Return what the transform is applied to, on the sorted axis."""
+        return self.axis.sort(rows)
+
+    def examples(self, stack: Stack) -> Array:
+        """Return the signal of a sample of the spectra, less any that are not finite."""
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            return finite_rows(self.signal(stack.sample))
+
+    def transform(self, method: Recipe | str | None, stack: Stack) -> Transform:
+        """Return the transform that `method` names. None is the kind's default."""
+        if method is None:
+            return learn(Recipe(), self.axis)
+        if isinstance(method, Recipe):
+            return learn(method, self.axis)
+        if method == "auto":
+            from ..model.auto import choose  # noqa: PLC0415 (slow to import)
+
+            recipe, reasons = choose(self.examples(stack), self.axis)
+            return learn(recipe, self.axis, reasons=reasons)
+        if method in PRESETS:
+            return learn(Recipe.preset(method), self.axis)
+        classical = {name.lower(): name for name in self.classical}
+        check_choice("method", method, ["ledht", "auto", *self.own_methods, *PRESETS, *classical])
+        return Classical(classical[method], self.classical[classical[method]], self.axis)
+
+    def check(self, transform: Transform, rows: Array) -> list[str]:
+        """Return warnings if some spectra, as they were measured, do not suit the transform."""
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            f = self.signal(rows)
+        f = f[np.isfinite(f).all(axis=1)]
+        return transform.check(f) if len(f) else []
+
+    def outputs(self, std: bool) -> tuple[Output, ...]:
+        """Return what a file of the result holds, the main output first.
+
+        With `std`, the output named "std" is the main one's standard deviation.
+        """
+        raise NotImplementedError
+
+    def compute(self, block: Block, transform: Transform) -> Computed:
+        """Return at least the wanted arrays. A spectrum that gives no result is NaN in all."""
+        raise NotImplementedError
+
+    def beyond(self, rows: Array, transform: Transform) -> Beyond | None:
+        """Return the signal that the transform assumed outside the window, if it says."""
+        found = transform.beyond(self.signal(rows))
+        return found and found._replace(axis=self.positions(found.axis))

@@ -1,0 +1,80 @@
+"""A kind's options. The command's flags and the dashboard's controls are made from them."""
+
+from dataclasses import field
+from typing import Any, Literal, NamedTuple
+
+from ..base.validation import InputError, check_choice, check_number
+from ..model.anchors import Anchor
+
+OptionType = Literal["flag", "number", "choice", "range", "rank", "anchors", "spectra", "text"]
+
+
+class Option(NamedTuple):
+    """An option's type, and the words that go with it.
+
+    A "range" is two positions on the result's axis, and a "rank" is a count or "auto". "spectra"
+    reach the kind as rows on the sample's own points.
+    """
+
+    type: OptionType
+    label: str
+    help: str
+    default: Any = None
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    #: The command's flag, if it is not the option's name.
+    flag: str | None = None
+    #: Whether there is no result without it.
+    required: bool = False
+
+    def parse(self, text: str) -> Any:
+        """Return the value that a person has typed. Several are separated by semicolons."""
+        text = text.strip()
+        match self.type:
+            case "anchors":
+                return parse_anchors(text.split(";"))
+            case "range":
+                return tuple(parse_numbers(self.label, text))
+            case "number":
+                numbers = parse_numbers(self.label, text)
+                return check_number(self.label, numbers[0] if len(numbers) == 1 else text)
+            case "rank":
+                return int(text) if text.isdecimal() else text
+            case "choice":
+                return check_choice(self.label, text, self.choices)
+        return text
+
+
+def option(type: OptionType, label: str, help: str, **more: Any) -> Any:
+    """Declare a field of a kind as an option. `more` holds the other fields of `Option`."""
+    declared = Option(type, label, help, **({"default": False} if type == "flag" else {}) | more)
+    return field(default=declared.default, metadata={"option": declared})
+
+
+def parse_numbers(name: str, typed: str) -> list[float]:
+    """Read numbers with semicolons or spaces between them."""
+    words = typed.replace(";", " ").split()
+    try:
+        return [check_number(name, float(word.rstrip(","))) for word in words]
+    except ValueError:
+        raise InputError(
+            f"{name} must be numbers with semicolons between; got {typed!r:.60}."
+        ) from None
+
+
+def parse_anchors(texts: list[str]) -> dict[float, Anchor]:
+    """Read anchors written as "position=value", or as "position=value+-deviation"."""
+    anchors: dict[float, Anchor] = {}
+    for text in filter(str.strip, texts):
+        try:
+            position, known = text.replace("∞", "inf").split("=")
+            value, _, std = known.replace("+/-", "±").replace("+-", "±").partition("±")
+            at, anchor = float(position), Anchor(float(value), float(std or 0))
+        except ValueError:
+            raise InputError(
+                "An anchor is written position=value, as in 2500=1.33 or 2500=1.33+-0.002; "
+                f"got {text.strip()!r:.60}."
+            ) from None
+        if anchors.setdefault(at, anchor) != anchor:
+            raise InputError(f"There are two different anchors at {at:g}.")
+    return anchors

@@ -1,0 +1,74 @@
+"""Taking a Python caller's arrays to the pipeline, and its result and warnings back."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.axis import Axis
+from ..base.spectra import Numbered, Spectra
+from ..base.stack import is_lazy
+from ..base.validation import Array, InputError, as_spectra, describe_bad, warn
+from ..pipeline import Plan, Request, Result, plan, run
+
+
+def gather(given: Any, axis: ArrayLike | None, n: int | None = None) -> Spectra:
+    """Return arrays of any shape as `Spectra`. An `axis` replaces that of `Spectra`."""
+    if isinstance(given, Spectra):
+        spectra = (
+            given if is_lazy(given.values) else replace(given, values=as_spectra(given.values))
+        )
+        if spectra.values.ndim != 2:
+            raise InputError(f"Spectra.values must be (M, N); got shape {spectra.values.shape}.")
+    else:
+        values = given if is_lazy(given) else as_spectra(given, n)
+        rows = values.reshape(-1, values.shape[-1])
+        numbers = np.arange(rows.shape[1])
+        spectra = Spectra(numbers, rows, Numbered(len(rows)), shape=values.shape[:-1])
+    if axis is None:
+        return spectra
+    positions = Axis.of(axis, spectra.values.shape[1]).values
+    # What a file says of its own axis does not hold for another.
+    unit = spectra.unit if np.array_equal(positions, spectra.axis) else None
+    return replace(spectra, axis=positions, axis_name=spectra.axis_name or "x", unit=unit)
+
+
+def call(given: Any, axis: ArrayLike | None, request: Request, n: int | None = None) -> Result:
+    """Process spectra, warn, and return arrays in their shape. A Dask array stays lazy."""
+    if not isinstance(given, Spectra) and not is_lazy(given):
+        given = as_spectra(given, n)
+    spectra = gather(given, axis)
+    result = _lazily(spectra, request) if is_lazy(spectra.values) else run(spectra, request)
+    for message in result.warnings:
+        warn(message)
+    shape = (given.values if isinstance(given, Spectra) else given).shape[:-1]
+    arrays = {name: a.reshape(*shape, a.shape[-1]) for name, a in result.arrays.items()}
+    return result._replace(arrays=arrays)
+
+
+def _lazily(spectra: Spectra, request: Request) -> Result:
+    made = plan(spectra, request, check=False)
+    rows: Any = spectra.values
+    rows = rows.rechunk({1: -1})
+    stacked = rows.map_blocks(
+        partial(_chunk, made),
+        new_axis=0,
+        chunks=((len(made.wanted),), rows.chunks[0], (made.kind.axis.n,)),
+        meta=np.empty((0, 0, 0), made.dtype),
+    )
+    return Result({name: stacked[k] for k, name in enumerate(made.wanted)}, made, made.warnings)
+
+
+def _chunk(made: Plan, rows: Array, block_info: Any = None) -> Array:
+    """Process one chunk. Its check of fit and its losses are reported as it is computed."""
+    arrays, counts = made.apply(rows, block_info[0]["array-location"][0][0])
+    stacked = np.stack(list(arrays.values()))
+    for message in made.check(made.select(rows)):
+        warn(message)
+    for text, count in counts.items():
+        warn(text.format(count=count))
+    if (bad := np.isnan(stacked[0, :, 0])).any():
+        warn(f"Returned as NaN: {describe_bad(rows, bad)} (counting from 0 in its chunk).")
+    return stacked

@@ -1,0 +1,100 @@
+"""Raman-like spectra from CARS, as a function."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.spectra import Spectra
+from ..base.validation import Array
+from ..kinds.cars.kind import STIFFNESS
+from ..model.recipe import Recipe
+from ..pipeline import Request
+from .calling import call
+
+if TYPE_CHECKING:
+    from .estimator import LeDHT
+
+
+@dataclass(frozen=True, eq=False)
+class Raman:
+    """A retrieved spectrum. Each array has the sample's shape and order.
+
+    Attributes
+    ----------
+    raman : array
+        The Raman-like spectrum, Im χ/χ_NR.
+    phase : array
+        In radians.
+    amplitude : array
+        |χ/χ_NR|.
+    std : array or None
+        The standard deviation of `raman`, if it was asked for.
+    """
+
+    raman: Array
+    phase: Array
+    amplitude: Array
+    std: Array | None = None
+
+    @property
+    def chi(self) -> Array:
+        """The complex χ/χ_NR."""
+        return self.amplitude * np.exp(1j * self.phase)
+
+
+def raman_from_cars(
+    sample: ArrayLike | Spectra,
+    reference: ArrayLike | Spectra,
+    axis: ArrayLike | None = None,
+    *,
+    dark: ArrayLike | Spectra | None = None,
+    probe: float | None = None,
+    method: "LeDHT | Recipe | str | None" = None,
+    silent: tuple[float, float] | None = None,
+    correct_phase: bool = False,
+    correct_scale: bool = False,
+    stiffness: float = STIFFNESS,
+    svd: int | str | None = None,
+    return_std: bool = False,
+) -> Raman:
+    """Retrieve the phase and the Raman-like spectrum from CARS counts.
+
+    Parameters
+    ----------
+    sample : array, shape (..., N), or Spectra
+        Counts of zero or less after dark subtraction are repaired, with a `DataWarning`.
+    reference, dark : array, shape (..., N), or Spectra
+        The non-resonant background and the detector's dark level. Stacks are averaged.
+    axis : array, shape (N,), optional
+        Raman shifts, in any order and spacing. `Spectra` bring their own.
+    probe : float, optional
+        The probe's wavelength in nm, if the axis holds wavelengths.
+    method : LeDHT, Recipe or str, optional
+        A fitted model, a recipe, a preset's name, "auto", "dht", "dht-pad", "haar", "maclaurin"
+        or "mem". Left out, the "cars" preset is trained.
+    silent : (float, float), optional
+        A range of shifts with no Raman band, where the mean phase is then zero.
+    correct_phase, correct_scale : bool
+        Whether to remove the slow errors that an imperfect reference leaves.
+    stiffness : float
+        Of the baseline under the phase. Larger values spare broader bands.
+    svd : int or "auto", optional
+        Denoise a stack first, by keeping this many components.
+    return_std : bool
+        Whether to fill in `std`.
+    """
+    options = {
+        "reference": reference,
+        "dark": dark,
+        "probe": probe,
+        "silent": silent,
+        "correct_phase": correct_phase,
+        "correct_scale": correct_scale,
+        "stiffness": stiffness,
+        "svd": svd,
+    }
+    names = ("raman", "phase", "amplitude", "std")[: 3 + return_std]
+    request = Request(kind="cars", options=options, method=method, std=return_std, arrays=names)
+    return Raman(**call(sample, axis, request).arrays)

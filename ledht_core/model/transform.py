@@ -1,0 +1,102 @@
+"""What the pipeline needs of any transform, and the classical ones in that form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..base.axis import Axis
+from ..base.validation import Array, InputError
+from .anchors import Anchors
+from .recipe import Recipe
+
+
+class Applied(NamedTuple):
+    """Transformed rows, and their standard deviations if those were asked for."""
+
+    g: Array
+    std: Array | None = None
+    #: How many of the rows contradict their anchors.
+    contradicted: int = 0
+
+
+class Beyond(NamedTuple):
+    """The signal that a transform assumed outside the window, a row for each spectrum.
+
+    `axis` holds positions on both sides of the window. `low` and `high` are the ±2σ band.
+    """
+
+    axis: Array
+    values: Array
+    low: Array
+    high: Array
+
+
+class Transform:
+    """A Hilbert transform that is ready for one axis. Its rows are in ascending order."""
+
+    axis: Axis
+
+    def apply(
+        self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
+    ) -> Applied:
+        """Transform the rows of `f`. A row that is not finite becomes NaN."""
+        raise NotImplementedError
+
+    def check(self, f: Array) -> list[str]:
+        """Return warnings if the finite rows `f` do not suit this transform."""
+        return []
+
+    def beyond(self, f: Array) -> Beyond | None:
+        """Return what is assumed outside the window, if that is made explicit."""
+        return None
+
+    def on(self, axis: Axis) -> Self:
+        """Return this transform for `axis`, or say why it does not suit it."""
+        if not axis.matches(self.axis):
+            spacing = "" if axis.uniform == self.axis.uniform else ", and only one is uniform"
+            raise InputError(
+                f"The spectra's axis ({axis}) is not the model's ({self.axis}){spacing}. "
+                "Train a model on their axis, or ask for resampling."
+            )
+        return self
+
+    def described(self) -> tuple[Recipe | None, tuple[str, ...]]:
+        """Return the recipe, if there is one, and the reasons for which it was chosen."""
+        return None, ()
+
+    @property
+    def causal(self) -> bool:
+        """Whether the transform includes the signal's mirror image at negative frequency."""
+        return False
+
+    @property
+    def has_axis(self) -> bool:
+        """Whether `axis` holds positions, as against the numbers of the points."""
+        return True
+
+
+@dataclass(frozen=True, eq=False)
+class Classical(Transform):
+    """One of the transforms that are not learned."""
+
+    name: str
+    function: Callable[[Array], Array]
+    axis: Axis
+
+    def apply(
+        self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
+    ) -> Applied:
+        """Transform the rows of `f`, and add a polynomial through any anchors."""
+        if std:
+            raise InputError(f"Error bars come from a learned matrix; {self.name} has none.")
+        good = np.isfinite(f).all(axis=1, keepdims=True)
+        g = self.function(np.where(good, f, 0.0))
+        if anchors is not None:
+            # The subtractive Kramers–Kronig relation.
+            u = 2 * (self.axis.x - self.axis.x[0]) / self.axis.span - 1
+            powers = np.polynomial.chebyshev.chebvander(u, len(anchors.weights) - 1).T
+            miss = anchors.values - g @ anchors.weights.T
+            g = g + miss @ np.linalg.pinv(powers @ anchors.weights.T) @ powers
+        return Applied(np.where(good, g, np.nan))
