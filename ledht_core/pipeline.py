@@ -55,10 +55,11 @@ class Request:
     dtype: Any = np.float64
 
 
-class Selection(NamedTuple):
+@dataclass(frozen=True)
+class Selection:
     """Cuts spectra to a window, and may then interpolate them from one axis to another."""
 
-    points: slice | Array = slice(None)
+    points: slice | Array
     resampling: tuple[Axis, Axis] | None = None
 
     def __call__(self, rows: Array) -> Array:
@@ -137,7 +138,7 @@ def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
     scale = kind_type.convert(scale, options)
 
     def make_kind(scale: Scale, select: Selection) -> Kind:
-        cut = {name: select(rows) for name, rows in companions.items()}
+        cut: dict[str, Any] = {name: select(rows) for name, rows in companions.items()}
         return kind_type(scale=scale, value_unit=spectra.value_unit, **options | cut)
 
     select = Selection(_window(scale, request.window))
@@ -147,8 +148,9 @@ def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
             raise InputError("Resampling needs the spectra's own axis.")
         if fitted and not fitted.has_axis:
             raise InputError("This model has no axis to resample to. Train one with an axis.")
-        target = fitted.axis if fitted else Axis(np.linspace(*kind.axis.x[[0, -1]], kind.axis.n))
-        select = select._replace(resampling=(kind.axis, target))
+        x = kind.axis.x
+        target = fitted.axis if fitted else Axis(np.linspace(x[0], x[-1], len(x)))
+        select = Selection(select.points, (kind.axis, target))
         kind = make_kind(scale._replace(positions=kind.positions(target.values)), select)
 
     stack = Stack(spectra, select)

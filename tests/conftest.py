@@ -7,6 +7,11 @@ from ledht_core import LeDHT
 from ledht_core.cli import main
 from ledht_core.study.synthetic import TestSet
 
+#: For tests that knowingly give a matrix data that do not suit it, such as white noise.
+unsuited = pytest.mark.filterwarnings(
+    "ignore:.*(too noisy|edges unlike|a spike):ledht_core.DataWarning"
+)
+
 
 @pytest.fixture(autouse=True)
 def no_callback_failed(caplog):

@@ -94,7 +94,7 @@ def test_cars_from_andor_tables(ledht):
     assert out.unit == "cm-1"
     np.testing.assert_allclose(out.axis, shift, atol=1e-3)
     np.testing.assert_allclose(out.values, np.vstack([chi.imag, np.angle(chi)]), atol=5e-3)
-    assert "give --probe" in ledht("cars s.asc --nrb r.asc -o out.csv")[1]
+    assert "give the probe (--probe)" in ledht("cars s.asc --nrb r.asc -o out.csv")[1]
 
 
 def test_tune_and_report(ledht, csv):

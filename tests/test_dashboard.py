@@ -5,6 +5,7 @@ import json
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from conftest import unsuited
 
 from ledht_core import Recipe, load, read_spectra
 from ledht_core.plots.base import to_json
@@ -194,6 +195,7 @@ def test_a_whole_measured_spectrum(board):
     assert np.corrcoef(shown["LeDHT"]["y"], shown["Measured n"]["y"])[0, 1] > 0.9
 
 
+@unsuited
 def test_upload_download_and_reload(board, x, spectra, tmp_path):
     board.show_tab("Your spectrum")
     upload(board.data.upload, "<i>.csv", csv(5 * x[::-1], spectra[:2], "x,<b>x</b>,=1+1"))

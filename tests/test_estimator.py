@@ -1,6 +1,7 @@
 import dask.array as da
 import numpy as np
 import pytest
+from conftest import unsuited
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
@@ -28,6 +29,7 @@ def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
 
+@unsuited
 def test_pipeline_clone_and_grid_search(x):
     f, g = TestSet(width=(3, 12), noise=0.03, count=60).draw(x)
     pipeline = make_pipeline(FunctionTransformer(np.negative), LeDHT(Recipe(part="odd"), x))
@@ -59,6 +61,7 @@ def test_one_spectrum_a_stack_and_a_cube_agree(model, spectra):
 
 
 @pytest.mark.parametrize("n", [600, 601])
+@unsuited
 def test_the_folded_product_is_the_plain_one(n):
     model, f = LeDHT(axis=range(n)).fit(), np.random.default_rng(0).integers(0, 256, (1100, n))
     np.testing.assert_allclose(model.transform(f.astype(np.uint8)), f @ model.matrix_, atol=1e-8)

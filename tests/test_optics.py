@@ -75,7 +75,7 @@ def test_gain_on_the_measured_cut_band(preset, least):
     [
         (NU - 500, {}, "cannot be negative"),
         (NU - 100, {"unit": "nm"}, "above 0"),
-        (NU, {"unit": "Hz"}, "unit must be one of"),
+        (NU, {"unit": "furlong"}, "unit must be one of"),
         (NU, {"quantity": "absorbance"}, "thickness"),
         (NU, {"unit": "nm", "anchors": {50: 1}}, "anchor at 50 lies outside"),
         (NU, {"method": "dht", "return_std": True}, "has none"),

@@ -4,12 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from conftest import unsuited
 from sklearn.base import clone
 
 from ledht_core import InputError, LeDHT, Recipe, load
 from ledht_core.files.recipes import read_recipe
 from ledht_core.files.scripts import python_lines
 
+pytestmark = unsuited
 DATA = Path(__file__).parent / "data"
 MODELS = {
     "descending": LeDHT(Recipe(width=(3, None), offset=0), np.linspace(90, 10, 70)),

@@ -30,7 +30,8 @@ def dht(f: ArrayLike | Spectra, pad: int = 0, *, axis: ArrayLike | None = None) 
         The points' positions. Needed if they do not ascend, since the sign follows them.
     """
     if isinstance(f, Spectra):
-        f, axis = f.values, f.positions if axis is None else axis
+        axis = f.positions if axis is None else axis
+        f = f.values
     values = as_spectra(f)
     pad = check_count("pad", pad, 0, 100)
     bad = ~np.isfinite(values).all(axis=-1)

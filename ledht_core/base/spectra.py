@@ -84,6 +84,15 @@ class Output(NamedTuple):
 
     name: str
     heading: str
+    #: If this is given, a column keeps its spectrum's name and adds it, as in "cell 3 phase".
+    suffix: str | None = None
+
+    def headings(self, source: Spectra) -> list[str]:
+        """Return a column's heading for each spectrum. None claims to hold what the input did."""
+        if self.suffix is not None and source.quantity is None:
+            return [name + self.suffix for name in source.names]
+        several = len(source.names) > 1
+        return [f"{self.heading} {name}" if several else self.heading for name in source.names]
 
 
 class Numbered(Sequence[str]):

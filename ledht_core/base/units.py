@@ -57,7 +57,8 @@ def raman_shift(wavelength: ArrayLike | Spectra, probe: float, unit: str = "nm")
     if isinstance(wavelength, Spectra):
         if wavelength.positions is None:
             raise InputError("The spectra have no axis of wavelengths.")
-        wavelength, own = wavelength.axis, wavelength.unit or unit
+        own = wavelength.unit or unit
+        wavelength = wavelength.axis
     check_choice("The unit of a wavelength", own, WAVELENGTHS)
     check_choice("The unit of a wavelength", unit, WAVELENGTHS)
     return to_wavenumber(wavelength, own) - to_wavenumber(check_number("probe", probe), unit)

@@ -77,7 +77,12 @@ def _sampled(solver: str, samples: int, alpha: float) -> tuple[float, float, flo
         model = LeDHT(
             _SMALL, SHORT, solver=solver, n_samples=samples, alpha=alpha, random_state=0
         ).fit()
-    return -model.score(*_held_out()), model.noise_gain_, float(np.mean(model.matrix_ == 0))
+    f, g = _held_out()
+    return (
+        float(mse(model._learned()(f), g).mean()),
+        model.noise_gain_,
+        float(np.mean(model.matrix_ == 0)),
+    )
 
 
 def sampling(solver: str, samples: int, alpha: float) -> Outcome:
@@ -133,6 +138,6 @@ def failure(
         band * np.array(peak("gaussian", "even", X, 330, 20)),
     )
     f = f + offset + np.random.default_rng(0).normal(0, noise, len(X))
-    results = {"LeDHT": model.transform(f), "DHT-Pad": dht(f, pad=1)}
+    results = {"LeDHT": model._learned()(f), "DHT-Pad": dht(f, pad=1)}
     errors = {f"{name} error": float(mse(result, g)) for name, result in results.items()}
     return Outcome(one_spectrum(X, f, g, results), errors | {"Noise gain": model.noise_gain_})

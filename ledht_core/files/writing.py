@@ -83,10 +83,6 @@ def _write_result(
     arrays: Mapping[str, Array],
     delimiter: str,
 ) -> None:
-    headings = [
-        f"{output.heading} {name}" if len(source.names) > 1 else output.heading
-        for output in outputs
-        for name in source.names
-    ]
+    headings = [heading for output in outputs for heading in output.headings(source)]
     rows = np.vstack([arrays[output.name].reshape(len(source.names), -1) for output in outputs])
     write_table(file, [scale.name or "point", *headings], scale.positions, rows, delimiter)

@@ -29,7 +29,8 @@ class Hilbert(Kind):
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the transform, and its standard deviation."""
-        return (Output("transform", self.title), Output("std", f"{self.title} std"))[: 1 + std]
+        main = Output("transform", self.title, "")
+        return (main, Output("std", f"{self.title} std", " std"))[: 1 + std]
 
     def compute(self, block: Block, transform: Transform) -> Computed:
         """Apply the transform."""

@@ -47,7 +47,9 @@ class Option(NamedTuple):
 
 def option(type: OptionType, label: str, help: str, **more: Any) -> Any:
     """Declare a field of a kind as an option. `more` holds the other fields of `Option`."""
-    declared = Option(type, label, help, **({"default": False} if type == "flag" else {}) | more)
+    declared = Option(
+        type, label, help, more.pop("default", False if type == "flag" else None), **more
+    )
     return field(default=declared.default, metadata={"option": declared})
 
 

@@ -248,7 +248,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Choose what `transform` returns for a stack: "default", "pandas" or "polars"."""
-        vars(self)["_sklearn_output_config"] = dict(self._sklearn_output_config)
+        self.__dict__.update(_sklearn_output_config=dict(self._sklearn_output_config))
         return super().set_output(transform=transform)
 
     def __sklearn_tags__(self) -> Tags:

@@ -44,6 +44,10 @@ class Transform:
         """Transform the rows of `f`. A row that is not finite becomes NaN."""
         raise NotImplementedError
 
+    def __call__(self, f: Array) -> Array:
+        """Transform an array of any shape, with no checks and no warnings."""
+        return self.apply(f.reshape(-1, f.shape[-1])).g.reshape(f.shape)
+
     def check(self, f: Array) -> list[str]:
         """Return warnings if the finite rows `f` do not suit this transform."""
         return []

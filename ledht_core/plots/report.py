@@ -59,7 +59,7 @@ def html_report(model: LeDHT, name: str = "model") -> str:
     """Return the report: recipe, scores, plots and versions."""
     axis = Axis(model.axis_)
     transforms: dict[str, Transform] = {
-        "LeDHT": lambda f: axis.sort(model.transform(axis.unsort(f))),
+        "LeDHT": model._learned(),
         **BASELINES,
     }
     sets = _test_sets(model, axis)

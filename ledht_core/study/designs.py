@@ -59,5 +59,5 @@ def scored(models: dict[str, LeDHT], test: TestSet, n: int) -> Scores:
     """Return the models' scores beside the baselines'."""
     f, g, baselines = drawn(test, n)
     return Scores(
-        {name: mse(m.transform(f), g) for name, m in models.items()} | dict(baselines.errors)
+        {name: mse(m._learned()(f), g) for name, m in models.items()} | dict(baselines.errors)
     )

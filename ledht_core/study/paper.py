@@ -54,7 +54,7 @@ class Experiment:
     @property
     def transforms(self) -> dict[str, Transform]:
         """The three methods."""
-        return {name: BASELINES.get(name, self.model.transform) for name in METHODS}
+        return {name: BASELINES.get(name, self.model._learned()) for name in METHODS}
 
     @property
     def steps(self) -> int:

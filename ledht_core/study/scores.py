@@ -16,7 +16,7 @@ RIVAL = "DHT-Pad"
 
 def methods(model: LeDHT) -> dict[str, Transform]:
     """Return the model and every baseline, by name, for spectra on an ascending axis."""
-    return {"LeDHT": model.transform, **BASELINES}
+    return {"LeDHT": model._learned(), **BASELINES}
 
 
 def mse(g: Array, truth: Array) -> Array:

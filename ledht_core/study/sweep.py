@@ -39,7 +39,7 @@ def sweep(
         except InputError:
             yield None
         else:
-            error = float(np.median(mse(model.transform(f), truth)))
+            error = float(np.median(mse(model._learned()(f), truth)))
             yield Trial(changes, model.recipe_, error, model.noise_gain_)
 
 

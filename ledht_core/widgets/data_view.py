@@ -107,7 +107,12 @@ class DataView:
         }
 
         shown = _Shown(
-            task, model, data.spectra.names, data.spectra.shape, self._titles(task), data.origin
+            task,
+            model,
+            list(data.spectra.names),
+            data.spectra.shape,
+            self._titles(task),
+            data.origin,
         )
         self.progress.cancel()
         view = self.form["view"]

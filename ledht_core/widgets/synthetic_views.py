@@ -101,9 +101,9 @@ class SpectrumView(View):
         """Return what to draw."""
         index = np.argsort(scores.ratios())[round(self.form["rank"] * (state.test.count - 1))]
         x, (f, truth) = centred(state.n), (rows[index] for rows in drawn(state.test, state.n)[:2])
-        transforms = {name: model.transform for name, model in models.items()} | BASELINES
+        transforms = {name: model._learned() for name, model in models.items()} | BASELINES
         fig = one_spectrum(x, f, truth, {name: t(f) for name, t in transforms.items()})
-        g, std = models["LeDHT"].transform(f, return_std=True)
+        g, std = np.vstack(models["LeDHT"]._learned().apply(f[None], std=True)[:2])  # type: ignore[arg-type]
         fig["data"].insert(1, band("± 2σ", x, g - 2 * std, g + 2 * std, like="LeDHT", row=2))
         return fig
 
@@ -130,7 +130,7 @@ class MapView(View):
 
     def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
         """Return what to draw."""
-        transforms = {name: model.transform for name, model in models.items()}
+        transforms = {name: model._learned() for name, model in models.items()}
         rival = {} if state.pinned else {RIVAL: BASELINES[RIVAL]}
         return map_figure(transforms | rival, models["LeDHT"].recipe_, centred(state.n), state.test)
 

@@ -94,7 +94,7 @@ class Cars(Kind):
             )
         if self.scale.unit is None:
             self.notes.append(
-                "The axis is taken as Raman shift. If it holds wavelengths, give the probe's."
+                "The axis is taken as Raman shift. If it holds wavelengths, give the probe (--probe)."
             )
         if self.reference is None:
             raise InputError("CARS needs a reference spectrum.")
@@ -149,9 +149,9 @@ class Cars(Kind):
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the Raman-like spectrum, then the phase and the deviation if they are wanted."""
         return (
-            Output("raman", "Raman-like"),
-            *[Output("phase", "Phase (rad)")] * self.phase,
-            *[Output("std", "Raman-like std")] * std,
+            Output("raman", "Raman-like", ""),
+            *[Output("phase", "Phase (rad)", " phase")] * self.phase,
+            *[Output("std", "Raman-like std", " std")] * std,
         )
 
     @cached_property
