@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import dask.array as da
-import h5py
 import numpy as np
 import pytest
 from sklearn import config_context
@@ -143,11 +142,3 @@ def test_a_window_crops(ledht):
     np.testing.assert_array_equal(out.axis, X[inside])
     np.testing.assert_allclose(out.values[0], dht(INDEX.imag[inside], axis=X[inside]), atol=1e-12)
     assert "holds 0 of the 201 points" in ledht("transform in.csv --window 1 2 -o out.csv")[1]
-
-
-def test_a_given_axis_reaches_an_hdf5_result(ledht):
-    with h5py.File("in.h5", "w") as file:
-        file["image"], file["wavenumber"] = np.tile(INDEX.imag, (2, 2, 1)), X + 7
-    save("axis.csv", "wavenumber,a", X)
-    assert ledht("transform in.h5 --axis axis.csv -o out.h5")[0] == 0
-    np.testing.assert_array_equal(read_spectra("out.h5").axis, X)

@@ -81,7 +81,7 @@ class FromK(Optical):
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the real part, and its standard deviation."""
-        name, heading = self.found
+        name, heading, _ = self.found
         main = Output(name, heading if self.anchors else f"{heading} − constant")
         return (main, Output("std", f"{heading} std"))[: 1 + std]
 

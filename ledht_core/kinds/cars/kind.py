@@ -94,7 +94,7 @@ class Cars(Kind):
             )
         if self.scale.unit is None:
             self.notes.append(
-                "The axis is taken as Raman shift. If it holds wavelengths, give the probe (--probe)."
+                "The axis is taken as Raman shift. For wavelengths, give the probe (--probe)."
             )
         if self.reference is None:
             raise InputError("CARS needs a reference spectrum.")
