@@ -1,0 +1,59 @@
+"""What the networks are told of a window, and the nodes beyond it at which they predict k."""
+
+import numpy as np
+
+from ...base.validation import Array
+from .integral import dispersion
+
+#: Nodes beyond each edge.
+NODES = 16
+_EDGE_BINS = np.r_[0, np.geomspace(1 / 800, 1 / 3, 16)]
+_EVEN_BINS = np.linspace(0, 1, 41)
+#: Wavenumbers in cm⁻¹ that an edge's position is measured against, closest in the mid-infrared.
+_LANDMARKS = np.log([
+    100, 250, 400, 520, 650, 800, 1000, 1200, 1400, 1600, 1800, 2200, 2700, 2900, 3100, 3400, 3700,
+    4500, 7000, 11_000, 16_000, 23_000, 33_000, 50_000,
+])  # fmt: skip
+
+
+def averaging(x: Array) -> Array:
+    """Return the matrix from k to its means in bins: from each edge inwards, then evenly."""
+    u = np.log(x / x[0]) / np.log(x[-1] / x[0])
+    step, columns = np.diff(u)[:, None], []
+    for ends in (_EDGE_BINS, 1 - _EDGE_BINS, _EVEN_BINS):
+        passed = np.clip((ends - u[:-1, None]) / step, 0, 1)
+        area = np.zeros((len(x), len(ends)))
+        area[1:] += step * passed**2 / 2
+        area[:-1] += step * (passed - passed**2 / 2)
+        columns.append(np.diff(area) / np.diff(ends))
+    return np.hstack(columns)
+
+
+def describe(means: Array, low: Array, width: Array) -> tuple[Array, Array, Array]:
+    """Return the features of each spectrum, its height, and a first guess of log k at the nodes.
+
+    `low` is the logarithm of the window's first wavenumber, and `width` that of last over first.
+    """
+    height = np.maximum(abs(means).max(axis=1, keepdims=True), 1e-30)
+    shape = means / height
+    level = np.arcsinh(shape / 0.004)
+    edges = level[:, : 2 * NODES].reshape(-1, 2, NODES)
+    slopes = np.arcsinh(np.diff(edges) / (3 * np.diff(_EDGE_BINS)[1:])).reshape(len(means), -1)
+    places = [np.tanh((edge - _LANDMARKS) / np.gradient(_LANDMARKS)) for edge in (low, low + width)]
+    sizes = [np.log(width), width - 1, np.log(height.clip(1e-4, 1e3)) / 1.5 + 1]
+    features = np.hstack([2 * shape, level / 2 - 1.5, slopes / 1.5, *places, *sizes])
+    start = np.log(np.maximum(shape[:, [0, NODES]], 0) + 0.002)
+    memory = np.linspace(1, 0.2, NODES) ** 0.5
+    guess = start[:, :, None] * memory - 3 * (1 - memory)
+    return features, height, guess.reshape(len(means), -1)
+
+
+def reach(width: float, nodes: int = NODES) -> Array:
+    """Return how far each node is from its edge, in log ν. k is zero from the last one on."""
+    return np.r_[0, np.geomspace(width / 300, 2.5, nodes), 3.0]
+
+
+def beyond(low: float, high: float, distances: Array, at: Array) -> Array:
+    """Return n at `at` for a unit k at each distance below and above: shape (2, nodes + 1, at)."""
+    below = dispersion(low * np.exp(-distances[::-1]), at)[::-1]
+    return np.stack([below, dispersion(high * np.exp(distances), at)])[:, :-1]

@@ -1,0 +1,1 @@
+"""Training of the materials model. Run `python -m scripts.materials`."""
