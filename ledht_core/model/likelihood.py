@@ -46,15 +46,16 @@ class Likelihood:
         self._best = -np.inf, np.full(len(widths) + 2, 0.1)
         self._moments = lru_cache(maxsize=2)(self._width_moments)
 
-    def _width_moments(self, lineshape: str, margin: float, reach: float) -> tuple[Array, Array]:
-        """Return E[fᵀf] for each part and width, and the room that each width has."""
-        x, region = self._axis.x, Recipe(margin=margin, reach=reach)
+    def _width_moments(self, region: Recipe) -> tuple[Array, Array]:
+        """Return one lineshape's E[fᵀf] for each part and width, and the room each width has."""
+        x, lineshape = self._axis.x, str(region.lineshape)
         first, last = centre_bounds(region, self._axis, lineshape, self.widths)
         room = (last - first).clip(0) / self._axis.span
         moments = np.zeros((2, len(self.widths), len(x), len(x)))
         for k in np.flatnonzero(room):
             centres, weights = gauss_rule(first[k], last[k], self.widths[k] / 2)
-            for part, f in enumerate(profile(lineshape, (x - centres[:, None]) / self.widths[k])):
+            u = (x - centres[:, None]) / self.widths[k]
+            for part, f in enumerate(profile(lineshape, u, region.voigt_ratio)):
                 f *= np.sqrt(room[k] * weights)[:, None]
                 moments[part, k] = f.T @ f
         return moments, room
@@ -62,7 +63,7 @@ class Likelihood:
     def evidence(self, recipe: Recipe) -> Evidence:
         """Fit the mix of widths for the recipe's family of peaks."""
         families = [
-            self._moments(name, recipe.margin, recipe.reach)
+            self._moments(recipe.replace(lineshape=name, part="both"))
             for name in check_lineshapes(recipe.lineshape)
         ]
         parts = [moments[int(p == "odd")] for moments, _ in families for p in PARTS[recipe.part]]
