@@ -99,7 +99,7 @@ class FromK(Optical):
     def compute(self, block: Block, transform: Transform) -> Computed:
         """Apply the transform, and add the mirror term."""
         k = self.signal(block.rows)
-        mirror = k @ self._mirror[0] @ self._mirror[1]
+        mirror = k @ self._mirror[0] @ self._mirror[1] + transform.mirror_outside(k)
         known = None
         if self.anchors:
             at = self.positions(np.array(list(self.anchors), float)).clip(*self.axis.x[[0, -1]])

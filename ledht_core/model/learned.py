@@ -15,7 +15,7 @@ from .diagnostics import check_fit
 from .operators import Operator
 from .recipe import Recipe, rescaled
 from .transform import Applied, Transform
-from .uncertainty import ErrorModel, posterior
+from .uncertainty import SCALE_PROBES, ErrorModel, edge_activity, posterior, unseen
 
 #: Above this noise gain, rounding to float32 could cost more than 1e-4 of the peak height.
 FLOAT32_GAIN = 800
@@ -35,6 +35,8 @@ class LearnedMatrix(Transform):
     reasons: tuple[str, ...] = ()
     #: Whether it was trained with no axis, and so serves any even one of its length.
     in_points: bool = False
+    #: Scales the part of the error bars that allows for bands outside the window.
+    unseen: float = 1.0
 
     def apply(
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
@@ -57,15 +59,22 @@ class LearnedMatrix(Transform):
         indices = np.flatnonzero(good)
         for start in range(0, len(indices), size):
             rows = indices[start : start + size]
+            some = f[rows].astype(float)
             g[rows], bars[rows] = posterior(
                 self.errors,
                 self.axis,
-                f[rows].astype(float),
+                some,
                 g[rows],
                 anchors and anchors.take(rows),
                 self.recipe,
+                self.sizes(some, anchors is not None),
             )
         return Applied(g, bars if std else None)
+
+    def sizes(self, f: Array, anchored: bool) -> Array:
+        """Return the size of each row's error: its own, and that from bands below and above."""
+        near = edge_activity(self.errors.probes[:SCALE_PROBES], f)
+        return np.vstack([near, self.unseen * unseen(f, self.recipe, anchored=anchored)])
 
     def check(self, f: Array) -> list[str]:
         """Return warnings if the finite rows `f` do not suit this matrix."""

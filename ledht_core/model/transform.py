@@ -56,6 +56,10 @@ class Transform:
         """Return what is assumed outside the window, if that is made explicit."""
         return None
 
+    def mirror_outside(self, f: Array) -> Array | float:
+        """Return the negative-frequency term of any bands that are inferred outside the window."""
+        return 0.0
+
     def on(self, axis: Axis) -> Self:
         """Return this transform for `axis`, or say why it does not suit it."""
         if not axis.matches(self.axis):

@@ -71,11 +71,19 @@ def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
 
 
 def posterior(
-    errors: ErrorModel, axis: Axis, f: Array, g: Array, anchors: Anchors | None, recipe: Recipe
+    errors: ErrorModel,
+    axis: Axis,
+    f: Array,
+    g: Array,
+    anchors: Anchors | None,
+    recipe: Recipe,
+    sizes: Array,
 ) -> tuple[Array, Array]:
-    """Return the rows of `g`, moved to meet any anchors, and their standard deviations."""
-    near = edge_activity(errors.probes[:SCALE_PROBES], f)[:, None] ** 2
-    below, above = unseen(f, recipe, anchored=anchors is not None)[:, :, None] ** 2
+    """Return the rows of `g`, moved to meet any anchors, and their standard deviations.
+
+    `sizes` scales each row's errors: the matrix's own, and those from bands below and above.
+    """
+    near, below, above = sizes[:, :, None] ** 2
     u = (axis.x - axis.x[0]) / axis.span
     sources = [
         (near, errors.modes),
