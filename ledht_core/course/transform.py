@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.classical import dht
 from ..base.lineshapes import peak
-from ..plots.base import axis, figure, line, stacked
+from ..plots.base import COLOURS, axis, figure, line, stacked, tint
 from ..study.designs import centred
 from ..study.scores import mse
 from .outcome import Outcome
@@ -76,7 +76,7 @@ def extensions(part: str, centre: float, width: float) -> Outcome:
         "x1": X[-1],
         "y0": 0,
         "y1": 1,
-        "fillcolor": "#e3f0f9",
+        "fillcolor": tint(COLOURS["Pinned"], 0.16),
         "line": {"width": 0},
         "layer": "below",
     }

@@ -30,12 +30,28 @@ COLOURS = {
     "Truth": "#111111",
     "Input": "#7b8794",
 }
+#: What each colour becomes on a dark page. The others show well on both.
+DARK = {
+    "#0072b2": "#3fa7f0",
+    "#56b4e9": "#b3e0fa",
+    "#d55e00": "#f0742a",
+    "#009e73": "#22bd92",
+    "#7a6a53": "#b5a184",
+    "#111111": "#f2f5f8",
+    "#7b8794": "#93a1b0",
+    "#fff": "#141b23",
+    "#243b53": "#e1e8f0",
+    "#e8edf2": "#26323f",
+    "#c9d2dc": "#44556a",
+    "#9aa5b1": "#627d98",
+}
 _GRID = {
     "gridcolor": "#e8edf2",
     "zerolinecolor": "#c9d2dc",
     "linecolor": "#9aa5b1",
     "automargin": True,
 }
+_LOG = {"type": "log", "minorloglabels": "complete", "minor": {"showgrid": False}}
 
 
 def plain(text: str) -> str:
@@ -95,12 +111,20 @@ def band(name: str, x: Array, low: Array, high: Array, *, like: str, row: int = 
 
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
     """Return an axis's layout."""
-    scale = (
-        {"type": "log", "exponentformat": "power", "minor": {"showgrid": False}}
-        if log
-        else {"exponentformat": "power"}
-    )
-    return {"title": {"text": title, "standoff": 6}, **_GRID, **scale, **extra}
+    style = {"exponentformat": "power", **_GRID, **(_LOG if log else {})}
+    return {"title": {"text": title, "standoff": 6}, **style, **extra}
+
+
+def _labelled(name: str, layout: Any, traces: Sequence[Trace]) -> Any:
+    """Have a log axis over everyday numbers read 10, 20, 50, and not as powers of ten."""
+    if not name[1:].startswith("axis") or layout.get("type") != "log":
+        return layout
+    letter, short = name[0], name.replace("axis", "")
+    on_axis = [t[letter] for t in traces if letter in t and t.get(f"{letter}axis", letter) == short]
+    values = np.concatenate([[], *map(np.ravel, on_axis)])
+    values = values[values > 0]
+    everyday = len(values) and values.min() >= 5e-4 and values.max() <= 2e5
+    return {"tickformat": ",~g", **layout} if everyday else layout
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -112,7 +136,8 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layo
         "paper_bgcolor": "#fff",
         "plot_bgcolor": "#fff",
     }
-    return {"data": list(traces), "layout": {**style, "xaxis": x, "yaxis": y, **layout}}
+    layout = {**style, "xaxis": x, "yaxis": y, **layout}
+    return {"data": list(traces), "layout": {k: _labelled(k, v, traces) for k, v in layout.items()}}
 
 
 def stacked(

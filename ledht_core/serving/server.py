@@ -48,6 +48,10 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited
         ) from None
     # Kernels must be this environment's, and each gets one core so that a class can share.
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    # The template that is served is the one beside this file, whatever copy is installed.
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(
+        filter(None, [str(Path(__file__).parent), os.environ.get("JUPYTER_PATH")])
+    )
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
 

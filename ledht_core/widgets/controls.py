@@ -4,11 +4,16 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import ipywidgets as widgets
 
 from ..base.validation import InputError
+
+_SLIDERS = (
+    widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider, widgets.SelectionSlider,
+    widgets.IntRangeSlider, widgets.FloatRangeSlider,
+)  # fmt: skip
 
 
 @cache
@@ -63,6 +68,12 @@ class Field(widgets.VBox):
         self.help, self._note = help, text("ledht-help", help) if help else None
         children = [self.control, self._note] if self._note else [self.control]
         super().__init__(children, _dom_classes=["ledht-field"], layout=_shared(widgets.Layout))
+
+    def live(self) -> Self:
+        """Make a slider report its value all through a drag, and not only on release."""
+        if isinstance(self.control, _SLIDERS):
+            self.control.continuous_update = True
+        return self
 
     def explain(self, problem: str | None = None) -> None:
         """Show a problem, or else the help."""

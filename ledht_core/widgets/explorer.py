@@ -18,7 +18,9 @@ class Explorer(Panel):
         self._compute, self.form = compute, Form(self.request, **fields)
         self._start = self.form.values()
         self.plot, self._numbers = Plot(compute.__doc__ or ""), text("ledht-caption")
-        controls = box("ledht-controls", *fields.values(), row(button("Reset", self.reset)))
+        controls = box(
+            "ledht-controls", *(f.live() for f in fields.values()), row(button("Reset", self.reset))
+        )
         self.children = [
             box("ledht-split", controls, self.plot),
             self._numbers,

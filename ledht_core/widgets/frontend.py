@@ -1,20 +1,24 @@
 """The few widgets that ipywidgets lacks. Their browser halves are in static/."""
 
 import gzip
+import itertools
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from anywidget import AnyWidget
-from traitlets import Int, Unicode
+from traitlets import Dict, Int, Unicode
 
+from ..base.validation import InputError
 from ..files.options import check_size
-from ..plots.base import PLOTLY, Figure, to_json
+from ..plots.base import DARK, PLOTLY, Figure, to_json
 
 MAX_UPLOAD = 100 * 2**20
 #: Runs an action, and shows any error to the user.
 Guard = Callable[[Callable[[], object]], object]
+#: The colours lie with the served page's template, which needs them before any widget exists.
+_THEME = Path(__file__).parents[1] / "serving/voila/templates/ledht/static/theme.css"
 
 
 def _static(name: str) -> str:
@@ -27,14 +31,20 @@ def _packed_plotly() -> bytes:
 
 
 class Page(AnyWidget):
-    """An invisible widget that styles the page, labels its controls and keeps its link."""
+    """An invisible widget that styles the page, labels its controls, and keeps link and state."""
 
     _esm = _static("page.js")
-    _css = _static("style.css")
+    _css = _THEME.read_text("utf-8") + _static("style.css")
+    _numbers = itertools.count()
     query = Unicode(None, allow_none=True).tag(sync=True)
+    #: A notebook makes its panels in the same order each time, so this names one across kernels.
+    number = Int().tag(sync=True)
+    kept = Dict().tag(sync=True)
 
-    def __init__(self) -> None:
-        super().__init__(_dom_classes=["ledht-hidden"])
+    def __init__(self, recover: Callable[[dict[str, Any]], object]) -> None:
+        """Call `recover` with what was `kept`, if the page is reopened after a lost kernel."""
+        super().__init__(number=next(self._numbers), _dom_classes=["ledht-hidden"])
+        self.on_msg(lambda _, message, __: "kept" in message and recover(message["kept"]))
 
     def when_served(self, action: Callable[[str], object]) -> None:
         """Call `action` with the link's query, once Voilà has shown the page.
@@ -56,6 +66,7 @@ class Plot(AnyWidget):
     _esm = _static("plot.js")
     json = Unicode().tag(sync=True)
     label = Unicode().tag(sync=True)
+    dark = Dict(DARK).tag(sync=True)
 
     def __init__(
         self, label: str, on_click: Callable[[dict[str, Any]], object] | None = None
@@ -85,13 +96,29 @@ class Upload(AnyWidget):
 
     def __init__(self, label: str, guard: Guard, on_file: Callable[[str, bytes], None]) -> None:
         super().__init__(label=label)
-        self._on_file, self._data = on_file, bytearray()
-        self.on_msg(lambda _, message, buffers: guard(lambda: self._piece(message, buffers)))
+        self._guard, self._on_file, self._data = guard, on_file, bytearray()
+        #: The file that is in use. Clear it when that file is dropped, or it would be restored.
+        self.file_name = ""
+        self._then: Callable[[], object] | None = None
+        self.on_msg(self._received)
+
+    def again(self, name: str, then: Callable[[], object]) -> None:
+        """Ask the browser for the file that a lost kernel had, and call `then` afterwards."""
+        self._then = then
+        self.send({"again": name})
+
+    def _received(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        self._guard(lambda: self._piece(message, buffers))
+        if self._then and not self._data:
+            then, self._then = self._then, None
+            then()
 
     def _piece(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        following = None
+        following, taken = None, False
         try:
-            del self._data[message["start"] :]
+            del self._data[message.get("start", 0) :]
+            if "size" not in message:
+                raise InputError(f"The browser cannot read {message['name']}. Choose it again.")
             self._data += b"".join(buffers)
             check_size(f"{message['name']} is", max(message["size"], len(self._data)), MAX_UPLOAD)
             if len(self._data) < message["size"]:
@@ -99,8 +126,9 @@ class Upload(AnyWidget):
             else:
                 data, self._data = bytes(self._data), bytearray()
                 self._on_file(message["name"], data)
+                self.file_name, taken = message["name"], True
         finally:
-            self.send({"next": following})
+            self.send({"next": following, "taken": taken})
 
 
 class Download(AnyWidget):

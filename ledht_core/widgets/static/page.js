@@ -49,5 +49,10 @@ export default {
     model.on("change:query", showLink);
     model.send({ query: document.body.dataset.voila ? location.search : null });
     showLink(); // This also takes any token out of an address that may be shared.
+
+    // A served page holds on to each panel's state, and hands it to the next kernel: ledht.js.
+    const key = `panel ${model.get("number")}`;
+    model.on("change:kept", () => globalThis.ledhtSession?.keep(key, model.get("kept")));
+    globalThis.ledhtSession?.recall(key).then((kept) => kept && model.send({ kept }));
   },
 };
