@@ -10,8 +10,10 @@ from sklearn.base import clone
 from ledht_core import InputError, LeDHT, Recipe, load
 from ledht_core.files.recipes import read_recipe
 from ledht_core.files.scripts import python_lines
+from ledht_core.study.labs import wide_spectra
 
 pytestmark = unsuited
+FILMS = wide_spectra("Silicon oxide films")
 DATA = Path(__file__).parent / "data"
 MODELS = {
     "descending": LeDHT(Recipe(width=(3, None), offset=0), np.linspace(90, 10, 70)),
@@ -19,6 +21,10 @@ MODELS = {
     "toeplitz": LeDHT(axis=np.linspace(90, 10, 70), form="toeplitz"),
     "sampled": LeDHT(solver="ridge", n_samples=300, random_state=4),
     "auto": LeDHT("auto"),
+    "examples": LeDHT(axis=np.linspace(1150, 850, 70), examples=FILMS[:3]),
+    "examples, toeplitz": LeDHT(
+        axis=np.linspace(850, 1150, 70), examples=FILMS[:3], form="toeplitz"
+    ),
 }
 F = np.random.default_rng(0).normal(size=(3, 70))
 
@@ -37,7 +43,7 @@ def test_a_model_comes_back_whole(name, tmp_path):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_numpy_alone_can_apply_it(name, tmp_path):
-    """These are the lines in docs/formats.md."""
+    """These are the lines in docs/saved-files.md."""
     model, f = clone(MODELS[name]).fit(F), F[0]
     model.save(tmp_path / "model.npz")
     m = np.load(tmp_path / "model.npz")
@@ -69,7 +75,7 @@ def test_files_of_format_1_still_open(form):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "newer LeDHT"),
+        ({"format_version": 3}, "newer LeDHT"),
         ({"matrix": np.ones((3, 3))}, "does not fit 201 points"),
         ({"matrix": np.full((201, 201), np.nan)}, "NaN"),
         ({"recipe": json.dumps({"noise": -1})}, "noise must be"),

@@ -78,6 +78,12 @@ def parser() -> argparse.ArgumentParser:
     where = sub.add_mutually_exclusive_group()
     where.add_argument("--axis", type=Path, metavar="FILE", help="train on this file's axis")
     where.add_argument("--points", type=int, help="train on this many even points; default: 401")
+    own = sub.add_argument_group("learning from your own materials what lies outside the window")
+    own.add_argument(
+        "--examples", type=Path, nargs="+", metavar="FILE", help="wide spectra of k or absorbance"
+    )
+    own.add_argument("--window", **_RANGE, help="this part of --axis, or else of the first example")
+    own.add_argument("--unit", choices=UNITS, help="of axes whose files do not state it")
 
     sub = command(
         "tune", "models.tune", "choose a recipe from spectra", "a .npz model or .toml recipe"

@@ -23,6 +23,7 @@ from .messages import say
 def protect_inputs(arguments: Namespace, outputs: list[Path]) -> None:
     """Refuse an output that is one of the command's inputs."""
     inputs = [getattr(arguments, name, None) for name in ("input", "axis", "model", "recipe")]
+    inputs += getattr(arguments, "examples", None) or []
     for name, option in getattr(arguments, "options", {}).items():
         if option.type == "spectra" and (text := getattr(arguments, name)):
             inputs += [text[:k] for k, mark in enumerate(f"{text}:") if mark == ":"]

@@ -1,15 +1,20 @@
 """`ledht train`, `ledht tune` and `ledht report`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 import numpy as np
 
 from ..base.atomic import check_suffix, replacing
 from ..base.axis import check_length
-from ..base.validation import InputError
+from ..base.validation import Array, InputError
+from ..files.options import Options
+from ..files.reading import read_path
 from ..files.recipes import to_toml
 from ..library.estimator import LeDHT, as_model, load
+from ..model.examples import window_of
 from ..model.learned import LearnedMatrix
+from ..model.recipe import Recipe
 from ..pipeline import plan
 from .inputs import (
     find_recipe,
@@ -25,16 +30,35 @@ def train(arguments: Namespace) -> None:
     """Train a recipe on the axis that the arguments or its file give, or on 401 points."""
     check_suffix(arguments.output, (".npz",))
     protect_inputs(arguments, [arguments.output])
-    recipe, axis = find_recipe(arguments.recipe)
+    chosen = arguments.examples and arguments.recipe == "auto"
+    recipe, axis = ("auto", None) if chosen else find_recipe(arguments.recipe)
     if arguments.axis:
         axis = read_axis(arguments.axis)[0]
-    if axis is None or arguments.points is not None:
+    if arguments.examples:
+        model = _from_examples(arguments, recipe, axis)
+    elif arguments.window or arguments.unit:
+        raise InputError("--window and --unit go with --examples.")
+    elif axis is None or arguments.points is not None:
         n = check_length(401 if arguments.points is None else arguments.points)
         model = LeDHT(recipe).fit(np.zeros(n))
     else:
         model = LeDHT(recipe, axis).fit()
     model.save(arguments.output)
     say(f"trained on {len(model.axis_):,} points, with a noise gain of {model.noise_gain_:.3g}")
+    if model.leave_one_out_:
+        print(model.leave_one_out_)
+
+
+def _from_examples(arguments: Namespace, recipe: Recipe | str, axis: Array | None) -> LeDHT:
+    files = (read_path(path, Options()) for path in arguments.examples)
+    examples = [replace(spectra, unit=spectra.unit or arguments.unit) for spectra in files]
+    if axis is None and not arguments.window:
+        raise InputError("With --examples, give the narrow window: --axis FILE, or --window.")
+    unit = (arguments.axis and read_axis(arguments.axis).unit) or examples[0].unit
+    whole = examples[0] if axis is None else replace(examples[0], axis=axis, unit=unit)
+    return LeDHT(recipe, examples=examples).fit(
+        window_of(whole, arguments.window, arguments.points)
+    )
 
 
 def tune(arguments: Namespace) -> None:

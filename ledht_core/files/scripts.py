@@ -22,8 +22,11 @@ def python_lines(model: LeDHT) -> str:
     fields = "".join(f"    {k}={v!r},\n" for k, v in changed_fields(model.recipe_).items())
     names = () if model.solver == "exact" else ("solver", "n_samples", "alpha", "random_state")
     settings = "".join(f", {name}={getattr(model, name)!r}" for name in names)
+    imports = "LeDHT, Recipe"
+    if model.examples is not None:
+        imports, settings = f"{imports}, load", f'{settings}, examples=load("model.npz").examples'
     return (
-        "import numpy as np\n\nfrom ledht_core import LeDHT, Recipe\n\n"
+        f"import numpy as np\n\nfrom ledht_core import {imports}\n\n"
         f"axis = {positions}\n"
         f"recipe = Recipe({fields and chr(10)}{fields})\n"
         f"model = LeDHT(recipe, axis=axis{settings}).fit()\n"

@@ -105,8 +105,7 @@ class Kind:
         if method == "auto":
             from ..model.auto import choose  # noqa: PLC0415 (slow to import)
 
-            recipe, reasons = choose(self.examples(stack), self.axis)
-            return learn(recipe, self.axis, reasons=reasons)
+            return choose(self.examples(stack), self.axis).learn(self.axis)
         if method in PRESETS:
             return learn(Recipe.preset(method), self.axis)
         classical = {name.lower(): name for name in self.classical}

@@ -25,7 +25,9 @@ from ..base.validation import (
     finite_rows,
 )
 from ..model.anchors import Anchor, check_anchors
-from ..model.auto import choose
+from ..model.auto import Choice, choose
+from ..model.blending import Blended, blend
+from ..model.examples import as_examples, frequencies
 from ..model.learned import LearnedMatrix, learn
 from ..model.recipe import Recipe
 from ..model.saving import read_model, write_model
@@ -46,6 +48,9 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         given to `fit`. Its fields are parameters too, as in `set_params(recipe__noise=0.01)`.
     axis : array, shape (N,), optional
         The points' positions: in any order, evenly spaced or not. Left out, they are 0 … N − 1.
+    examples : Spectra, (positions, values) or a list of these, optional
+        From 2 to 200 spectra of k, ε″ or absorbance that reach beyond the axis, each on any axis
+        of its own. The matrix learns from them what lies outside. Wavelengths become cm⁻¹.
     solver : {"exact", "lstsq", "ridge", "lasso"}
         "exact" averages over every peak that the recipe allows. The others fit a random sample,
         as the paper does.
@@ -63,6 +68,9 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The recipe that was used.
     reasons_ : tuple of str
         Why "auto" chose it.
+    leave_one_out_ : LeaveOneOut or None
+        How each of the examples fares when trained on the others. Print it, or read its `names`
+        and `gains`: the padded FFT's squared error over the matrix's.
     axis_ : array, shape (N,)
     noise_gain_ : float
         ‖H‖_F/√N: the factor by which white noise grows. The DHT's is 1.
@@ -76,6 +84,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         recipe: Recipe | str | None = None,
         axis: ArrayLike | None = None,
         *,
+        examples: Any = None,
         solver: str = "exact",
         n_samples: int = 100_000,
         alpha: float = 1e-6,
@@ -84,6 +93,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     ) -> None:
         self.recipe = recipe
         self.axis = axis
+        self.examples = examples
         self.solver = solver
         self.n_samples = n_samples
         self.alpha = alpha
@@ -96,16 +106,28 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             raise InputError("Give an axis, or spectra from which to take the length.")
         spectra = None if X is None else gather(X, self.axis)
         axis = Axis(spectra.axis if spectra else self.axis)  # type: ignore[arg-type]
-        reasons: tuple[str, ...] = ()
+        in_points, examples = spectra is not None and spectra.positions is None, []
+        if self.examples is not None:
+            if in_points:
+                raise InputError("With examples, the window needs an axis, to place it in them.")
+            unit = spectra.unit if spectra else None
+            axis = Axis(frequencies(axis.values, unit, unit))
+            examples = as_examples(self.examples, axis, unit)
         if isinstance(self.recipe, str) and self.recipe == "auto":
-            if spectra is None:
+            rows = [np.interp(axis.x, example.x, example.values) for example in examples]
+            rows += list(axis.sort(finite_rows(Stack(spectra).sample))) if spectra else []
+            if not rows:
                 raise InputError('The recipe "auto" needs spectra: call fit(spectra).')
-            recipe, reasons = choose(axis.sort(finite_rows(Stack(spectra).sample)), axis)
+            choice = choose(np.array(rows), axis)
         else:
-            recipe = self._fixed_recipe()
-        in_points = spectra is not None and spectra.positions is None
-        learned = self._train(recipe, axis)
-        return self._adopt(dataclasses.replace(learned, reasons=reasons, in_points=in_points))
+            choice = Choice(self._fixed_recipe(), ())
+        learned = dataclasses.replace(
+            self._train(choice.recipe, axis),
+            reasons=choice.reasons,
+            in_points=in_points,
+            unseen=choice.unseen,
+        )
+        return self._adopt(blend(learned, examples) if examples else learned)
 
     def _fixed_recipe(self) -> Recipe:
         if self.recipe is None or isinstance(self.recipe, Recipe):
@@ -128,6 +150,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.recipe_, self.reasons_ = learned.recipe, learned.reasons
         self.axis_, self.n_features_in_ = learned.axis.values, learned.axis.n
         self.noise_gain_ = learned.operator.noise_gain
+        self.leave_one_out_ = learned.left_out if isinstance(learned, Blended) else None
         return self
 
     def _learned(self) -> LearnedMatrix:
@@ -261,7 +284,8 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 def as_model(learned: LearnedMatrix, **params: Any) -> LeDHT:
     """Return the fitted estimator that holds a matrix."""
     axis = learned.axis.values if learned.has_axis else None
-    return LeDHT(learned.recipe, axis, **params)._adopt(learned)
+    examples = learned.examples if isinstance(learned, Blended) else None
+    return LeDHT(learned.recipe, axis, examples=examples, **params)._adopt(learned)
 
 
 def to_bytes(model: LeDHT) -> bytes:

@@ -6,6 +6,7 @@ recipe, and only their noise and baseline are judged.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..base.axis import Axis
 from ..base.lineshapes import check_lineshapes
 from ..base.threads import one_thread
 from ..base.validation import Array, InputError, spread
+from .learned import LearnedMatrix, learn
 from .likelihood import Evidence, Likelihood
 from .recipe import Recipe
 from .uncertainty import estimate_noise
@@ -34,6 +36,12 @@ class Choice(NamedTuple):
 
     recipe: Recipe
     reasons: tuple[str, ...]
+    #: Scales the part of the error bars that allows for bands outside the window.
+    unseen: float = 1.0
+
+    def learn(self, axis: Axis) -> LearnedMatrix:
+        """Return the recipe's matrix."""
+        return replace(learn(self.recipe, axis), reasons=self.reasons, unseen=self.unseen)
 
 
 def choose(f: Array, axis: Axis) -> Choice:
@@ -60,7 +68,7 @@ def choose(f: Array, axis: Axis) -> Choice:
         else:
             choice = _search(few, Axis(axis.x[keep]), axis, noise)
     first = f"The noise is about {noise:.1g} of a spectrum's range, judged by its roughness."
-    return Choice(choice.recipe, (first, *choice.reasons))
+    return choice._replace(reasons=(first, *choice.reasons))
 
 
 def _cautious(f: Array, noise: float, cause: str) -> Choice:

@@ -1,4 +1,4 @@
-"""Saved models. The format is described in docs/formats.md."""
+"""Saved models. The format is described in docs/saved-files.md."""
 
 import json
 import zipfile
@@ -11,12 +11,15 @@ import numpy as np
 from ..base.atomic import PathLike
 from ..base.axis import Axis
 from ..base.validation import Array, InputError
+from .blending import Blended, LeaveOneOut
+from .examples import Example
 from .learned import LearnedMatrix
 from .operators import Dense, Operator, Toeplitz
 from .recipe import from_mapping, to_mapping
 from .uncertainty import ErrorModel
 
-FORMAT_VERSION = 1
+#: The newest version. A file gets the oldest that can hold its model.
+FORMAT_VERSION = 2
 MAX_BYTES = 2**30
 
 
@@ -24,7 +27,7 @@ def write_model(file: IO[bytes], model: LearnedMatrix, settings: dict[str, Any])
     """Write the model to an open file. `settings` holds the estimator's other parameters."""
     axis, operator = model.axis, model.operator
     arrays: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 1,
         "recipe": json.dumps(to_mapping(model.recipe)),
         "settings": json.dumps(settings | {"has_axis": model.has_axis, "reasons": model.reasons}),
         "axis": axis.values,
@@ -34,6 +37,17 @@ def write_model(file: IO[bytes], model: LearnedMatrix, settings: dict[str, Any])
         arrays["matrix"] = axis.unsort_matrix(operator.matrix)
     else:
         arrays |= {"kernel": operator.kernel, "left": operator.left, "right": operator.right}
+    if model.unseen != 1:
+        arrays |= {"format_version": 2, "error_unseen": model.unseen}
+    if isinstance(model, Blended):
+        arrays |= {
+            "format_version": 2,
+            "mirror_left": model.mirror[0],
+            "mirror_right": model.mirror[1],
+            "left_out": np.array(model.left_out[1:]),
+            "example_names": json.dumps(model.left_out.names),
+            **{f"example_{k}": np.array(example[:2]) for k, example in enumerate(model.examples)},
+        }
     np.savez(file, **arrays)
 
 
@@ -86,4 +100,15 @@ def _unpack(data: Any) -> tuple[LearnedMatrix, dict[str, Any]]:
     recipe = from_mapping(json.loads(str(data["recipe"])))
     settings = dict(json.loads(str(data["settings"])))
     reasons, in_points = tuple(settings.get("reasons", ())), not settings.get("has_axis", True)
-    return LearnedMatrix(recipe, axis, operator, errors, reasons, in_points), settings
+    unseen = float(array("error_unseen")) if "error_unseen" in data else 1.0
+    common = (recipe, axis, operator, errors, reasons, in_points, unseen)
+    if "left_out" not in data:
+        return LearnedMatrix(*common), settings
+    names = tuple(map(str, json.loads(str(data["example_names"]))))
+    wide = (array(f"example_{k}", 2, None) for k in range(len(names)))
+    return Blended(
+        *common,
+        examples=[Example(x, values, name) for (x, values), name in zip(wide, names, strict=True)],
+        left_out=LeaveOneOut(names, *array("left_out", 4, len(names), n)),
+        mirror=(left := array("mirror_left", n, None), array("mirror_right", left.shape[1], n)),
+    ), settings

@@ -15,6 +15,7 @@ from ..model.random_peaks import random_peaks
 from ..study.scores import RIVAL, score
 from ..study.synthetic import TestSet
 from .base import PLOTLY, to_json
+from .examples import left_out_figure
 from .overview import matrix_figure
 from .scores import distributions, one_spectrum
 
@@ -71,6 +72,15 @@ def html_report(model: LeDHT, name: str = "model") -> str:
             axis.x, f, g, {k: t(f) for k, t in transforms.items()}, "Position"
         ),
     }
+    own = ""
+    if left_out := model.leave_one_out_:
+        figures = {"Examples left out": left_out_figure(axis.x, left_out), **figures}
+        own = (
+            f"<h2>Own materials</h2><p>The matrix also learned from {len(left_out.names)} wide "
+            f"spectra: {escape(', '.join(left_out.names))}.</p><p><b>{left_out}</b> Gain is a "
+            "ratio of squared errors, with the constant left free. The synthetic scores below "
+            "show how the matrix does on spectra that it was not made for.</p>"
+        )
     if axis.n <= 2048:
         figures["The matrix"] = matrix_figure(axis.x, axis.sort_matrix(model.matrix_))
 
@@ -96,7 +106,7 @@ def html_report(model: LeDHT, name: str = "model") -> str:
 <h1>LeDHT report: {escape(name)}</h1>
 <p>The axis has {axis}, and is {spacing}. The noise gain is <b>{model.noise_gain_:.3g}</b>, where
 the DHT's is 1. The solver is {escape(str(model.solver))}.</p>
-<h2>Recipe</h2><pre>{escape(to_toml(model.recipe_, model.reasons_))}</pre>
+{own}<h2>Recipe</h2><pre>{escape(to_toml(model.recipe_, model.reasons_))}</pre>
 <h2>Scores</h2><p>Median mean squared error on {len(next(iter(sets.values()))[0])} seeded synthetic
 spectra in each set. The classical methods take the points as evenly spaced.</p>
 <table><tr><th>Test set</th>{"".join(f"<th>{m}</th>" for m in transforms)}<th>Wins over {RIVAL}</th>

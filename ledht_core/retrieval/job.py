@@ -102,7 +102,7 @@ class Job:
         name = names[check_choice("method", str(wanted).lower(), names)]
         if name == "auto":
             signal = self.signal(as_spectra(finite_rows(spectra[:1000]), self.axis.n))
-            recipe, reasons = self._choose(finite_rows(signal))
+            recipe, reasons, _ = self._choose(finite_rows(signal))
             model = LeDHT(recipe, self.axis.values).fit()
             model.reasons_ = reasons
             return model
