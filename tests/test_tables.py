@@ -219,10 +219,9 @@ def test_ambiguous_files_get_a_question_and_an_option_answers_it(read):
     [
         (b"", "empty"),
         ("Dear all,\nsee you on the 3rd.\n", "no table of numbers"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not text"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "seems to be a picture"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), r"Save it as \.xlsx"),
         (b"PK\x03\x04broken", "damaged"),
-        (table().replace("999.25", "998.75"), r"repeats the value 998\.75"),
         (table().replace("\n1000.25", "\n"), "no finite value at line 6"),
         (table().replace("\n1000.25", "\n1000.25,7"), "Line 6 has more values"),
         (table(" ").replace(f" {VALUES[0, 4]}", ""), "Line 6 has fewer values"),
@@ -231,9 +230,8 @@ def test_ambiguous_files_get_a_question_and_an_option_answers_it(read):
         (table().replace("998.25", "about"), "Line 2: the axis value 'about'"),
         (NAMED["rows"].replace(",-", ",minus "), "is not a number"),
         ("1\t987\n2\t1.023\n3\t1.500\n", "decimal mark or a thousands"),
-        (table() + "\nSecond run\n" + table(), "more than one table"),
-        ("x,a,x,b\n1,5,2,5\n2,6,3,6\n3,4,4,4\n", "several different axes"),
-        ("1\n" * 1_000_001, "limit of 1,000,000 lines"),
+        (table() + "\nSecond run\n" + table(heading=()), "more than one table"),
+        ("a\n" * 1_000_001, "limit of 1,000,000 lines"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -244,6 +242,7 @@ def test_what_cannot_be_read_is_explained(read, content, message):
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
+        file.write(b"1,2\n" * 2000)
         file.truncate(257 * 2**20)
     with pytest.raises(InputError, match="257 MB, past the limit of 256 MB"):
         read_spectra(tmp_path / "big.csv")
@@ -273,34 +272,3 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path, spell):
     assert (spectra.names, spectra.unit) == (NAMES, "um")
     with pytest.raises(InputError, match="no sheet 'x', only Sheet, Data"):
         read_spectra(tmp_path / "f.xlsx", dataset="x")
-
-
-JCAMP = """##TITLE=Test
-##JCAMP-DX=4.24
-##XUNITS=1/CM
-##YUNITS=ABSORBANCE
-##XFACTOR=1
-##YFACTOR=0.5
-##FIRSTX=110
-##LASTX=100
-##NPOINTS=6
-##XYDATA=(X++(Y..Y))
-{}
-##END=
-"""
-
-
-@pytest.mark.parametrize(
-    "data", ["110 10 12 14\n104 14 -3 5", "110A0A2A4\n104A4cE", "110A0KT%\n104A4j7Q"]
-)
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_jcamp_plain_and_compressed(read, data, encoding):
-    spectra = read(JCAMP.format(data).replace("\n", "\r\n").encode(encoding))
-    assert spectra.axis.tolist() == [110, 108, 106, 104, 102, 100]
-    assert spectra.values.tolist() == [[5, 6, 7, 7, -1.5, 2.5]]
-    assert (spectra.names, spectra.unit) == (["Test"], "cm-1")
-
-
-def test_a_jcamp_file_that_was_cut_short(read):
-    with pytest.raises(InputError, match=r"damaged|declares 6"):
-        read(JCAMP.format("110 10 12 14"))

@@ -18,6 +18,7 @@ QUANTITIES = {
     "permittivity": "ε″",
     "real-permittivity": "ε′",
     "counts": "counts",
+    "mixed": "different quantities in different columns",
 }
 
 
@@ -44,6 +45,7 @@ class Spectra:
     quantity : str or None
         What the values are, if the file says: "k", "n", "absorbance", "absorption-coefficient",
         "transmittance", "reflectance", "atr", "permittivity" (ε″), "real-permittivity" or "counts".
+        It is "mixed" if the spectra hold different ones.
     value_unit : str or None
         "%" if the file says that the values are per cent. For an absorption coefficient, its
         unit: "cm-1", "m-1", "mm-1", "um-1" or "nm-1".

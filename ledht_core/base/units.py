@@ -21,7 +21,7 @@ _IN_WAVENUMBERS = {
 }
 _SPELLINGS = {
     # A Windows code page has no superscript minus, and writes "?" or "-" for it.
-    "cm-1": r"cm\s*\^?[({]?\s*[-−–⁻¯?]\s*[1¹]|1\s*/\s*cm|cm_?1|wave ?numbers?|raman.?shift",
+    "cm-1": r"cm[\s$^*({]{0,4}[-−–⁻¯?]\s*[1¹]|(?:1\s*|[(\[])/\s*cm|cm_?1",
     "nm": r"nm|nanomet(?:er|re)s?",
     "um": r"[uµμ]m|microns?|micromet(?:er|re)s?",
     "eV": r"ev",
@@ -35,7 +35,8 @@ def find_unit(heading: str) -> str | None:
     for unit, pattern in _SPELLINGS.items():
         if re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", heading, re.IGNORECASE):
             return unit
-    return None
+    implied = r"(?<![a-z])(?:wave ?numbers?|raman.?shift|wellenzahl)(?![a-z])"
+    return "cm-1" if re.search(implied, heading, re.IGNORECASE) else None
 
 
 def to_wavenumber(axis: ArrayLike, unit: str) -> Array:

@@ -73,6 +73,9 @@ def parser() -> argparse.ArgumentParser:
         _add_kinds(sub, kinds)
         _add_processing(sub, kinds)
 
+    sub = command("info", "info.info", "say how a file is understood")
+    _add_input(sub, reading_only=True)
+
     sub = command("train", "models.train", "train a model from a recipe", "the model, as .npz")
     sub.add_argument("recipe", help=_RECIPE)
     where = sub.add_mutually_exclusive_group()
@@ -106,14 +109,16 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _add_input(sub: Any) -> None:
+def _add_input(sub: Any, *, reading_only: bool = False) -> None:
     sub.add_argument("input", type=Path, help="a table, an array, or an instrument's own file")
-    sub.add_argument("--window", **_RANGE, help="use only this part, in the result's axis unit")
+    if not reading_only:
+        sub.add_argument("--window", **_RANGE, help="use only this part, in the result's axis unit")
     group = sub.add_argument_group("reading the input, where it can be read in more than one way")
     group.add_argument("--layout", choices=("columns", "rows"), help="which way the spectra run")
     group.add_argument("--axis-column", type=_number_or_word, metavar="K", help='from 0, or "none"')
-    group.add_argument("--axis", type=Path, metavar="FILE", help="take the axis from this file")
-    group.add_argument("--unit", choices=UNITS, help="of the axis")
+    if not reading_only:
+        group.add_argument("--axis", type=Path, metavar="FILE", help="take the axis from this file")
+        group.add_argument("--unit", choices=UNITS, help="of the axis")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help='"." or ","')
     group.add_argument("--encoding", help="of text that is not Unicode or Windows-1252")
     group.add_argument("--dataset", metavar="NAME", help="the sheet or array to read")

@@ -1,28 +1,26 @@
 """Finding the spectra and their axis among the named arrays of a file."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..base.axis import Axis, check_length
+from ..base.axis import check_length
 from ..base.spectra import Numbered, Spectra
 from ..base.units import find_unit
 from ..base.validation import Array, InputError
-from .layout import names_an_axis
-from .options import Options, check_size, looks_like_axis
+from .meaning import Meaning, find_meanings, has_axis_word, names_a_position, names_an_axis
+from .options import MAX_BYTES, Options, check_values, is_even, looks_like_axis
+from .parts import Part
 from .rows import Origin, Rows
 from .source import Source, UnknownName, listed
 
-#: For reading a whole file at once. Streaming has no limit.
-MAX_BYTES = 2**30
 
-
-def find_spectra(
-    found: Mapping[str, Any], source: Source, options: Options, root: Any = None
-) -> Spectra:
+def find_spectra(found: Mapping[str, Any], source: Source, root: Any = None) -> Part:
     """Return the largest array, or the one named, unread. `root` is the HDF5 file, if any."""
+    options = source.options
     arrays = {
         k: a for k, a in found.items() if a.dtype.kind in "fiu" and math.prod(a.shape or (0,)) > 1
     }
@@ -30,9 +28,10 @@ def find_spectra(
         raise InputError(
             "It holds no array of real numbers. Complex and pickled arrays are not read."
         )
-    wanted = options.dataset and options.dataset.lstrip("/")
-    if wanted is not None and wanted not in arrays:
-        raise UnknownName(f"It has no array {wanted!r}, only {listed(arrays)}.")
+    wanted = None if options.dataset is None else _full_name(arrays, options.dataset)
+    # A list of the points' numbers is neither their axis nor a spectrum.
+    indices = {k for k, a in arrays.items() if _is_vector(a) and re.search("(?i)indices$", k)}
+    arrays = {k: a for k, a in arrays.items() if k == wanted or k not in indices} or arrays
     sizes = {name: math.prod(array.shape) for name, array in arrays.items()}
     most = max(sizes.values())
     largest = [wanted] if wanted else [name for name in arrays if sizes[name] == most]
@@ -40,26 +39,66 @@ def find_spectra(
     largest = [name for name in largest if name != axis_name]
     name, data, names = largest[0], arrays[largest[0]], None
     if len(largest) > 1:
-        if len(data.shape) > 1:
+        if not all(_is_vector(arrays[k]) for k in largest):
             raise InputError(
                 f"It has several arrays of spectra: {listed(largest)}. Name the dataset."
             )
-        check_size("Its spectra take", 8 * most * len(largest), MAX_BYTES)
-        data, dimension, names = np.array([arrays[k][()] for k in largest]), 1, largest
+        check_values(most * len(largest))
+        data, dimension, names = np.array([arrays[k][()].ravel() for k in largest]), 1, largest
     notes = [f"Read {listed(largest)} {tuple(data.shape)}."]
+    if others := [k for k in arrays if k not in (*largest[:1000], axis_name)]:
+        notes.append(f"It also holds {listed(f'{k} {arrays[k].shape}' for k in others)}.")
     axis, heading, unit = None, axis_name, None
     if axis_name is not None:
-        axis = np.asarray(arrays[axis_name][()], float)
-        unit = find_unit(_attribute(arrays[axis_name], "units", "unit")) or find_unit(axis_name)
+        axis = np.asarray(arrays[axis_name][()], float).ravel()
+        heading = _attribute(arrays[axis_name], "heading") or axis_name
+        unit = find_unit(_attribute(arrays[axis_name], "units", "unit")) or find_unit(heading)
     elif len(data.shape) == 2 and names is None:
         data, dimension, axis = _as_table(data, options, notes)
         heading = None if axis is None else "x"
+    if names:  # The spectra had no one place, so their result takes a new one.
+        name = "result" if "values" in found else "values"
+    origin = None if root is None else Origin(root, name, dimension, axis_name)
+    rows: Any = Rows(data, dimension, source, origin)
     if axis is None:
         notes.append("There is no axis, so the points are numbered from 0.")
-    origin = None if root is None or names else Origin(root, name, dimension, axis_name)
-    rows: Any = Rows(data, dimension, source, origin)
-    x = Axis.of(axis, check_length(rows.shape[1])).values
-    return Spectra(x, rows, names or Numbered(len(rows)), heading, unit, rows.pixels, tuple(notes))
+        axis = np.arange(float(check_length(rows.shape[1])))
+    spectra = Spectra(
+        axis, rows, names or Numbered(len(rows)), heading, unit, rows.pixels, tuple(notes)
+    )
+    return Part(spectra, _meanings(arrays, largest, axis_name or ""))
+
+
+def _full_name(arrays: Mapping[str, Any], wanted: str) -> str:
+    """Return the array of that path, or the only one whose path ends so."""
+    path = wanted.lstrip("/")
+    fitting = [path] if path in arrays else [name for name in arrays if name.endswith(f"/{path}")]
+    if not fitting:
+        raise UnknownName(f"It has no array {path!r:.80}, only {listed(arrays)}.")
+    if len(fitting) > 1:
+        raise InputError(f"It has several arrays called {path!r:.80}: {listed(fitting)}.")
+    return fitting[0]
+
+
+def _meanings(arrays: Mapping[str, Any], names: list[str], axis: str) -> list[Meaning]:
+    """A result of ours has a heading. Its name and units are the input's, and no longer hold."""
+    headings = [
+        _attribute(arrays[name], "heading")
+        or " ".join(
+            [
+                name.rpartition("/")[2],
+                _attribute(arrays[name], "long_name"),
+                _attribute(arrays[name], "units", "unit"),
+            ]
+        )
+        for name in names
+    ]
+    return find_meanings(headings, axis.rpartition("/")[2])
+
+
+def _is_vector(array: Any) -> bool:
+    """Whether it has one dimension, or is a single row or column, as MATLAB's vectors are."""
+    return len(array.shape) <= 2 and math.prod(array.shape) == max(array.shape)
 
 
 def _attribute(array: Any, *names: str) -> str:
@@ -73,30 +112,35 @@ def _find_axis(
 ) -> tuple[str | None, int]:
     """Return the vector with the best claim to be the axis, and the dimension it runs along."""
     data = arrays[main]
-    shape, claims = data.shape, {}
+    shape, claims, scales = data.shape, {}, set()
     last = 0 if options.layout == "columns" else len(shape) - 1
     for name, vector in arrays.items():
-        fits = len(vector.shape) == 1 and vector.shape[0] in shape and vector.shape[0] <= 10**6
+        length = max(vector.shape)
+        fits = _is_vector(vector) and length in shape and length <= 10**6
         if not fits or name == wanted or len(arrays) < 2:
             continue
         attached = [k for k, dim in enumerate(getattr(data, "dims", ())) if vector in dim.values()]
-        leaf = name.rpartition("/")[2]
-        spatial = leaf.lower() in ("x", "y", "z", "t", "time") and len(shape) > 2
-        unit = find_unit(_attribute(vector, "units", "unit"))
-        named = not spatial and names_an_axis(leaf)
-        spectral = 2 * named + (not spatial and unit is not None and unit != "um")
-        steady = looks_like_axis(np.asarray(vector[()], float))
-        along = attached or [k for k, n in enumerate(shape) if n == vector.shape[0]]
+        along = attached or [k for k, n in enumerate(shape) if n == length]
         dimension = last if last in along else along[0]
-        claim: tuple[int, ...] = (
-            bool(attached) and spectral,
-            named,
+        leaf, unit = name.rpartition("/")[2], find_unit(_attribute(vector, "units", "unit"))
+        spatial = len(shape) > 2 and names_a_position(leaf)
+        certain = has_axis_word(leaf) or unit in ("cm-1", "eV", "THz")
+        steady = looks_like_axis(np.asarray(vector[()], float).ravel())
+        claim = (
+            bool(attached and _attribute(vector, "heading")),  # The axis of a result of ours.
+            certain and bool(attached or len(shape) > 2),
+            not spatial and (names_an_axis(leaf) or bool(attached and unit == "nm")),
             bool(attached) and dimension == last,
+            steady and dimension == last,
+            steady and not spatial,
         )
-        claim += (spectral, steady and dimension == last, steady and not spatial)
         if any(claim):
             claims[name, dimension] = claim
-    return max(claims, key=claims.__getitem__, default=(None, len(shape) - 1))
+            scales |= {(name, dimension)} if attached else set()
+    best = max(claims, key=claims.__getitem__, default=(None, len(shape) - 1))
+    # Along that dimension, the file's own choice of scale comes first.
+    own = [key for key in claims if key in scales and key[1] == best[1]]
+    return max(own, key=claims.__getitem__, default=best)
 
 
 def _as_table(data: Any, options: Options, notes: list[str]) -> tuple[Any, int, Array | None]:
@@ -111,7 +155,7 @@ def _as_table(data: Any, options: Options, notes: list[str]) -> tuple[Any, int, 
         return data, dimension, None
     if which >= data.shape[1 - dimension] - 1:
         raise InputError(f"There is no spectrum after axis column {which}, counting from 0.")
-    check_size("Its spectra take", 8 * math.prod(data.shape), MAX_BYTES)
+    check_values(math.prod(data.shape))
     axis, values = np.split(data[()], [which + 1], 1 - dimension)
     notes.append(f"The axis is its {layout[:-1]} {which}.")
     return values, dimension, np.take(axis, which, 1 - dimension).astype(float)
@@ -127,6 +171,8 @@ def _inner_axis(data: Any, layout: str | None) -> str | None:
         first, second = np.asarray(data[:, :2].T if way == "columns" else data[:2, :], float)
         # A few values may rise by chance.
         convincing = way == usual or len(first) >= 8
-        if convincing and looks_like_axis(first) and not looks_like_axis(second):
+        # Of two lines that both rise, an even one beside an uneven one is an axis and a spectrum.
+        lone = min(height, width) == 2 and is_even(first) and not is_even(second)
+        if convincing and looks_like_axis(first) and (lone or not looks_like_axis(second)):
             return way
     return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.spectra import Output, Scale, Spectra
 from ..base.validation import Array
-from .hdf5 import walk
+from .formats.hdf5 import walk
 from .rows import Origin, boxes, with_spectrum
 
 #: Other datasets of an HDF5 input are copied to the output if they are no larger than this.
@@ -47,7 +47,8 @@ def hdf5_writer(
             )
             for k, output in enumerate(outputs)
         }
-        kept = scale.unit == source.unit and np.array_equal(scale.positions, source.axis)
+        kept = origin.axis_name is not None and scale.unit == source.unit
+        kept = kept and np.array_equal(scale.positions, np.ravel(origin.root[origin.axis_name]))
         if origin.root is not None:
             _carry_over(origin, root, same_axis=kept)
         for output in outputs:
@@ -84,12 +85,14 @@ def _axis(root: Any, origin: Origin, scale: Scale, *, same_axis: bool) -> Any:
         axis = root[origin.axis_name]
     else:
         name = origin.axis_name if scale.name == origin.axis_name else None
-        name = name or str(scale.name).replace("/", "∕").strip(".") or "x"
+        name = name or str(scale.name).replace("/", "∕").replace("\0", "").strip(".") or "x"
         while name in root:
             name += "_result"
         axis = root.create_dataset(name, data=scale.positions)
     if scale.unit and "units" not in axis.attrs:
         axis.attrs["units"] = scale.unit
+    if not same_axis:
+        axis.attrs["heading"] = scale.name
     if not axis.is_scale:
         axis.make_scale()
     return axis
@@ -100,6 +103,8 @@ def _carry_over(origin: Origin, root: Any, *, same_axis: bool) -> None:
     _copy_attributes(origin.root, root)
     copies = {}
     for name, item in walk(origin.root, follow=True):
+        if isinstance(item, str):
+            continue
         if not hasattr(item, "dtype"):
             _copy_attributes(item, root.require_group(name))
         elif name == origin.name:
@@ -107,8 +112,8 @@ def _carry_over(origin: Origin, root: Any, *, same_axis: bool) -> None:
         elif name not in root and _is_small(item) and (same_axis or name != origin.axis_name):
             copies[item] = root.create_dataset(name, data=item[()], dtype=item.dtype)
             _copy_attributes(item, copies[item])
-    main = origin.root[origin.name], root[origin.name]
-    for k, (old, new) in enumerate(zip(main[0].dims, main[1].dims, strict=True)):
+    dimensions = getattr(origin.root.get(origin.name), "dims", ())
+    for k, (old, new) in enumerate(zip(dimensions, root[origin.name].dims, strict=False)):
         for scale in old.values():
             if scale in copies and (same_axis or k != origin.dimension):
                 new.attach_scale(copies[scale])

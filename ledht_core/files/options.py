@@ -7,6 +7,9 @@ import numpy as np
 
 from ..base.validation import Array, InputError, check_choice, check_count
 
+#: For reading spectra into memory. An image that is streamed has no limit.
+MAX_BYTES = 2**30
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -41,11 +44,21 @@ def check_size(what: str, size: int, limit: int) -> None:
         raise InputError(f"{what} {size / 2**20:,.0f} MB, past the limit of {limit // 2**20:,} MB.")
 
 
+def check_values(count: int) -> None:
+    """Refuse to hold `count` numbers in memory if that is past the limit."""
+    check_size("Its spectra take", 8 * count, MAX_BYTES)
+
+
+def is_even(values: Array) -> bool:
+    """Whether `values` go in about equal steps."""
+    return bool(np.allclose(np.diff(values), values[1] - values[0], rtol=0.2, atol=0))
+
+
 def looks_like_axis(values: Array) -> bool:
-    """Whether `values` rise or fall steadily."""
+    """Whether `values` rise or fall steadily, but for a rare repeat."""
     if len(values) < 2 or not np.isfinite(values).all():
         return False
     steps = np.diff(values)
-    if not ((steps > 0).all() or (steps < 0).all()):
+    if not ((steps >= 0).all() or (steps <= 0).all()) or np.mean(steps == 0) > 0.02:
         return False
     return bool(np.quantile(np.abs(steps), 0.95) <= 30 * np.median(np.abs(steps)))

@@ -3,11 +3,12 @@
 import math
 import tempfile
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from ..base.validation import Array
+from ..base.validation import Array, InputError
+from .options import MAX_BYTES, check_size
 from .source import Source, naming
 
 #: The most that is kept in memory so that no compressed chunk is unpacked twice.
@@ -22,6 +23,46 @@ class Origin(NamedTuple):
     #: Which dimension is the spectral one.
     dimension: int
     axis_name: str | None
+
+
+class RawArray:
+    """An array whose bytes lie in a file from `start` on. It reads only what is asked for.
+
+    One lasting memory map would do that too, but its pages would count against the process.
+    """
+
+    def __init__(
+        self,
+        file: IO[bytes],
+        start: int,
+        size: int,
+        shape: tuple[int, ...],
+        dtype: Any,
+        order: Any = "C",
+        *,
+        on_disk: bool,
+        divisor: float | None = None,
+    ) -> None:
+        self.shape, self._stored = shape, np.dtype(dtype)
+        self.dtype = self._stored if divisor is None else np.dtype(float)
+        self._file, self._start, self._order = file, start, order
+        self._on_disk, self._divisor = on_disk, divisor
+        self._bytes = math.prod(shape) * self._stored.itemsize
+        self._whole: Array | None = None
+        if size < start + self._bytes and not self._stored.hasobject:
+            raise InputError(f"It is damaged: it has {size:,} of {start + self._bytes:,} bytes.")
+
+    def __getitem__(self, index: Any) -> Array:
+        whole = self._whole
+        if self._on_disk:
+            whole = np.memmap(self._file, self._stored, "r", self._start, self.shape, self._order)
+        elif whole is None:
+            check_size("An array in it takes", self._bytes, MAX_BYTES)
+            self._file.seek(self._start)
+            flat = np.frombuffer(self._file.read(self._bytes), self._stored)
+            whole = self._whole = flat.reshape(self.shape, order=self._order)
+        values = np.array(whole[index])
+        return values if self._divisor is None else values / self._divisor
 
 
 def boxes(shape: tuple[int, ...], start: int, stop: int) -> Iterator[tuple[slice, ...]]:
@@ -51,7 +92,9 @@ class Rows:
 
     ndim = 2
 
-    def __init__(self, data: Any, dimension: int, source: Source, origin: Origin | None) -> None:
+    def __init__(
+        self, data: Any, dimension: int, source: Source, origin: Origin | None = None
+    ) -> None:
         self._data, self._dimension, self._source, self.origin = data, dimension, source, origin
         self.pixels = tuple(n for k, n in enumerate(data.shape) if k != dimension)
         self.shape = (math.prod(self.pixels), data.shape[dimension])

@@ -1,22 +1,62 @@
 """What every reader is given, and how it reports a fault."""
 
+import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 from ..base.validation import InputError
+from .options import Options, check_size
+from .text import decode, find_encoding, preview
+
+MAX_FILE_BYTES = 256 * 2**20
 
 
-class Source(NamedTuple):
+@dataclass(frozen=True)
+class Source:
     """An open file. An upload has no `path`, and so cannot reach any other file."""
 
     file: IO[bytes]
     name: str
     path: Path | None
+    options: Options
     #: Closes what a reader leaves open, once the spectra are no longer needed.
     cleanup: ExitStack
+
+    @cached_property
+    def size(self) -> int:
+        """The file's length in bytes."""
+        return self.file.seek(0, io.SEEK_END)
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first bytes, to tell the format by."""
+        self.file.seek(0)
+        return self.file.read(100_000)
+
+    @cached_property
+    def encoding(self) -> str | None:
+        """The encoding that the user gave or the file marks."""
+        return find_encoding(self.head, self.options.encoding)
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of the text, or nothing if the file is not text."""
+        return preview(self.head, self.encoding)
+
+    def content(self, limit: int = MAX_FILE_BYTES) -> bytes:
+        """Return the whole file, if it is within the limit."""
+        check_size("It is", self.size, limit)
+        self.file.seek(0)
+        return self.file.read()
+
+    def text(self, limit: int = MAX_FILE_BYTES) -> tuple[str, list[str]]:
+        """Return the whole file, decoded."""
+        return decode(self.content(limit), self.encoding)
 
 
 class UnknownName(InputError):

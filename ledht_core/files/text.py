@@ -1,17 +1,10 @@
-"""Text files to rows of cells: the encoding, the delimiter and the decimal mark."""
+"""Bytes to text: the encoding, line ends and padding."""
 
 import codecs
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Iterator
 
-from ..base.validation import InputError, spread
-from .cells import Row, find_decimal, number, parse_row
-from .options import Options
+from ..base.validation import InputError
 
-MAX_LINES = 1_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,119 +12,48 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+
+
+def find_encoding(data: bytes, given: str | None) -> str | None:
+    """Return the encoding that the user gave or the bytes show."""
+    if given:
+        try:
+            b"a".decode(given, "replace")
+        except LookupError:
+            raise InputError(f"There is no text encoding called {given!r:.60}.") from None
+        return given
+    head, unmarked = data[:4096], None
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) > len(head) / 4:
+        unmarked = "utf-16-le" if odd > even else "utf-16-be"
+    return next((name for mark, name in _MARKS.items() if head.startswith(mark)), unmarked)
+
+
+def preview(head: bytes, encoding: str | None) -> str:
+    """Return a file's first bytes as text, or nothing if they are not text."""
+    text = head.decode(encoding or "utf-8", "replace")
+    start = text[:4096].rstrip("\0")
+    binary = re.search(r"[\x01-\x08\x0e-\x19]", start) or start.count("\0") > 0.75 * len(start)
+    return "" if binary else _tidy(text)
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """Return a file's text with plain line ends, and a note if its encoding had to be assumed."""
-    head, notes = data[:4096], []
-    encoding = encoding or next((name for m, name in _MARKS.items() if head.startswith(m)), None)
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """Return text with plain line ends, and a note if its encoding had to be assumed."""
+    encoding = find_encoding(data, encoding)
     try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"There is no text encoding called {encoding!r:.60}.") from None
+        return _tidy(data.decode(encoding or "utf-8")), []
     except UnicodeError as error:
         if encoding:
             raise InputError(f"It is not {encoding} text: {error}") from None
-        text = data.decode("cp1252", errors="replace")
-        notes.append("The text is not UTF-8, so names were read as Windows-1252.")
-    text = text.rstrip("\x1a\x00").lstrip("\ufeff")
-    if re.search(r"[\x00-\x08\x0e-\x19]", text[:4096]):
-        raise InputError("It is not text, nor a workbook, NumPy or HDF5 file.")
-    return re.sub(r"\r+\n|\r", "\n", text), notes
+    note = "The text is not UTF-8, so names were read as Windows-1252."
+    return _tidy(data.decode("cp1252", errors="replace")), [note]
 
 
-def read_rows(text: str, options: Options) -> tuple[list[Row], list[str], bool]:
-    """Return the rows, notes on how they were read, and whether empty cells keep their place."""
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"It has more than the limit of {MAX_LINES:,} lines.")
-    lines = text.split("\n")
-    filled = [line for line in lines if line.strip()]
-    some = [filled[k][:2000] for k in spread(len(filled), 120)]
-    delimiter = max(_DELIMITERS, key=lambda mark: _fit(some, mark))
-    if delimiter == "," and _is_one_column(some, options):
-        delimiter = ";"
-    decimal = options.decimal
-    if decimal is None:
-        try:
-            decimal = _decimal(some, delimiter)
-        except InputError:  # The sample left it open, but some other line may settle it.
-            decimal = _decimal(filled, delimiter)
-    rows = []
-    for line, cells in _split(lines, delimiter):
-        joined = "\0".join(cells)
-        plain = joined.isascii() and "_" not in joined and (decimal == "." or "." not in joined)
-        if plain and decimal == "," and not re.search("[A-DF-Za-df-z]", joined):
-            row = parse_row(line, joined.replace(",", ".").split("\0"), ".", plain=True)
-            row = parse_row(line, cells, decimal) if row.texts else row
-        else:
-            row = parse_row(line, cells, decimal, plain=plain and decimal == ".")
-        rows.append(row)
-    mark = "commas" if decimal == "," else "points"
-    note = f"Columns are separated by {_DELIMITERS[delimiter]}, with decimal {mark}."
-    return rows, [note], delimiter != " "
-
-
-def _decimal(lines: list[str], delimiter: str) -> str:
-    rows = (_cells(line, delimiter) for line in lines)
-    return find_decimal(rows, doubt_points=delimiter == ";")
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    return next((cells for _, cells in _split([line], delimiter)), [])
-
-
-def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield each line's number and its cells, less the empty ones at its end."""
-    resume = 0
-    for index, line in enumerate(lines):
-        if index < resume:
-            continue
-        if line.count('"') % 2:
-            # A quoted heading may hold line breaks. A lone quote mark in a title does not.
-            for more in range(index + 1, min(index + 4, len(lines))):
-                if lines[more].count('"') % 2:
-                    line, resume = " ".join(lines[index : more + 1]), more + 1
-                    break
-        if '"' in line:
-            spaced = line.strip().replace("\t", " ") if delimiter == " " else line
-            try:
-                cells = next(
-                    csv.reader(io.StringIO(spaced), delimiter=delimiter, skipinitialspace=True)
-                )
-            except csv.Error as error:
-                raise InputError(f"Line {index + 1} cannot be split into cells: {error}") from None
-        elif delimiter == " ":
-            cells = re.findall(r"[^ \t]+", line)
-        else:
-            cells = line.split(delimiter)
-        while cells and not cells[-1].strip():
-            cells.pop()
-        if cells:
-            yield index + 1, cells
-
-
-def _fit(lines: list[str], delimiter: str) -> float:
-    """Score a delimiter by the numbers that it finds in lines of the same width."""
-    found: Counter[int] = Counter()
-    for line in lines:
-        cells = _cells(line, delimiter)[:40]
-        numeric = sum(any(number(c, mark) is not None for mark in ".,") for c in cells if c.strip())
-        # A wrong delimiter leaves pieces of several numbers in one cell.
-        broken = (
-            sum(bool(re.fullmatch(r"[-+\d.,;|eE\s]+", c)) for c in cells if c.strip()) - numeric
-        )
-        if numeric and broken <= 0:
-            found[len(cells)] += 1 if len(cells) == 1 else 4
-    return max(found.values(), default=0)
-
-
-def _is_one_column(lines: list[str], options: Options) -> bool:
-    """Whether lines such as "0,25" are single numbers with decimal commas, not two columns."""
-    pairs = [re.fullmatch(r"\s*(-?\d+),\d+(?:[eE][-+]?\d+)?\s*", line) for line in lines]
-    wholes = [match[1] for match in pairs if match]
-    if len(wholes) < len(lines) / 2 or options.decimal == ".":
-        return False
-    return options.decimal == "," or len(set(wholes)) < 0.7 * len(wholes)
+def _tidy(text: str) -> str:
+    text = text.rstrip("\x1a\0").lstrip("\ufeff")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        # Instruments pad their headings with NULs. Among numbers they mean damage, and must show.
+        text = re.sub(r"\0+(\n?)", lambda match: match[1] or "\ufffd", text)
+    return text

@@ -1,10 +1,15 @@
 """Writing a result as a table, .npy or HDF5, a block of spectra at a time."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +18,24 @@ from ..base.spectra import Output, Scale, Spectra
 from ..base.validation import Array
 from .hdf5_out import Writer, hdf5_writer
 from .options import check_size
-from .tables_out import write_table
+from .tables_out import write_tables
 
 _TABLES = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _HDF5 = (".h5", ".hdf5", ".hdf")
+#: Opens a writer for one source, its result's axis, the outputs and their type.
+Opener = Callable[[Spectra, Scale, Sequence[Output], Any], AbstractContextManager[Writer]]
+
+
+class _Result(NamedTuple):
+    source: Spectra
+    scale: Scale
+    outputs: Sequence[Output]
+    arrays: Mapping[str, Array]
+
+
+def is_table(path: Path) -> bool:
+    """Whether an output is a table, which alone can hold results on several axes."""
+    return path.suffix.lower() in _TABLES
 
 
 def result_paths(path: Path, outputs: Sequence[Output]) -> list[Path]:
@@ -31,28 +50,26 @@ def result_writer(
     path: Path, source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
 ) -> Iterator[Writer]:
     """Yield a function that takes consecutive rows of each output. Files appear only on success."""
-    suffix, shape = path.suffix.lower(), (len(source.values), len(scale.positions))
-    with ExitStack() as stack:
-        partials = [stack.enter_context(replacing(p)) for p in result_paths(path, outputs)]
-        if suffix in _HDF5:
-            yield stack.enter_context(hdf5_writer(partials[0], source, scale, outputs, dtype))
-            return
-        files = [stack.enter_context(partial.open("wb")) for partial in partials]
-        if suffix == ".npy":
-            header = {"descr": np.dtype(dtype).str, "fortran_order": False}
-            for file in files:
-                np.lib.format.write_array_header_1_0(
-                    file, header | {"shape": (*source.shape, shape[1])}
-                )
+    with results_writer(path) as opener, opener(source, scale, outputs, dtype) as write:
+        yield write
 
-            def append(rows: slice, arrays: Mapping[str, Array]) -> None:
-                for output, file in zip(outputs, files, strict=True):
-                    file.write(np.ascontiguousarray(arrays[output.name], dtype).data)
 
-            yield append
-            return
-        size = 20 * shape[0] * shape[1]
-        check_size("Write .npy or .h5: as a table, the result takes", size, 2**30)
+@contextmanager
+def results_writer(path: Path) -> Iterator[Opener]:
+    """Yield a function that opens a writer for each result. A table puts them side by side."""
+    if not is_table(path):
+        yield partial(_array_writer, path)
+        return
+    results: list[_Result] = []
+
+    @contextmanager
+    def opener(
+        source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
+    ) -> Iterator[Writer]:
+        shape = len(source.values), len(scale.positions)
+        check_size(
+            "Write .npy or .h5: as a table, the result takes", 20 * shape[0] * shape[1], 2**30
+        )
         whole = {output.name: np.empty(shape, dtype) for output in outputs}
 
         def gather(rows: slice, arrays: Mapping[str, Array]) -> None:
@@ -60,7 +77,86 @@ def result_writer(
                 array[rows] = arrays[name]
 
         yield gather
-        _write_result(files[0], source, scale, outputs, whole, _TABLES[suffix])
+        results.append(_Result(source, scale, outputs, whole))
+
+    with replacing(path) as unfinished:
+        yield opener
+        with _blaming(path), unfinished.open("wb") as file:
+            _write_results(file, results, _TABLES[path.suffix.lower()])
+
+
+@contextmanager
+def _array_writer(
+    path: Path, source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
+) -> Iterator[Writer]:
+    with ExitStack() as stack:
+        unfinished = [stack.enter_context(replacing(p)) for p in result_paths(path, outputs)]
+        stack.enter_context(_blaming(path))
+        stop_if_asked = stack.enter_context(_hearing_interrupts())
+        if path.suffix.lower() in _HDF5:
+            write = stack.enter_context(hdf5_writer(unfinished[0], source, scale, outputs, dtype))
+        else:
+            files = [stack.enter_context(name.open("wb")) for name in unfinished]
+            write = _npy_writer(files, (*source.shape, len(scale.positions)), outputs, dtype)
+
+        def checked(rows: slice, arrays: Mapping[str, Array]) -> None:
+            write(rows, arrays)
+            stop_if_asked()
+
+        yield checked
+
+
+def _npy_writer(
+    files: Sequence[IO[bytes]], shape: tuple[int, ...], outputs: Sequence[Output], dtype: Any
+) -> Writer:
+    header = {"descr": np.dtype(dtype).str, "fortran_order": False, "shape": shape}
+    for file in files:
+        np.lib.format.write_array_header_1_0(file, header)
+
+    def append(rows: slice, arrays: Mapping[str, Array]) -> None:
+        for output, file in zip(outputs, files, strict=True):
+            file.write(np.ascontiguousarray(arrays[output.name], dtype).data)
+
+    return append
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Report a full disk in one line that names the output. HDF5's own message takes several."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        found = re.search(r"errno = (\d+)", str(error))
+        number = int(found[1]) if found else getattr(error, "errno", None)
+        if not number or getattr(error, "filename", None):
+            raise
+        raise OSError(number, os.strerror(number), str(path)) from None
+
+
+@contextmanager
+def _hearing_interrupts() -> Iterator[Callable[[], None]]:
+    """Yield a function that raises a Ctrl-C which Python dropped.
+
+    It drops any that arrives during a weak reference's callback, and h5py runs many of those.
+    """
+    dropped, previous = [], sys.unraisablehook
+
+    def hook(unraisable: Any) -> None:
+        if issubclass(unraisable.exc_type, KeyboardInterrupt):
+            dropped.append(True)
+        else:
+            previous(unraisable)
+
+    def stop_if_asked() -> None:
+        if dropped:
+            raise KeyboardInterrupt
+
+    sys.unraisablehook = hook
+    try:
+        yield stop_if_asked
+    finally:
+        sys.unraisablehook = previous
+    stop_if_asked()
 
 
 def result_bytes(
@@ -71,18 +167,18 @@ def result_bytes(
     if len(source.shape) > 1:
         np.save(file, arrays[outputs[0].name].reshape(*source.shape, -1))
         return ".npy", file.getvalue()
-    _write_result(file, source, scale, outputs, arrays, ",")
+    _write_results(file, [_Result(source, scale, outputs, arrays)], ",")
     return ".csv", file.getvalue()
 
 
-def _write_result(
-    file: IO[bytes],
-    source: Spectra,
-    scale: Scale,
-    outputs: Sequence[Output],
-    arrays: Mapping[str, Array],
-    delimiter: str,
-) -> None:
-    headings = [heading for output in outputs for heading in output.headings(source)]
-    rows = np.vstack([arrays[output.name].reshape(len(source.names), -1) for output in outputs])
-    write_table(file, [scale.name or "point", *headings], scale.positions, rows, delimiter)
+def _write_results(file: IO[bytes], results: list[_Result], delimiter: str) -> None:
+    headings, tables = [], []
+    for source, scale, outputs, arrays in results:
+        count = len(source.names)
+        if len(results) > 1:  # Then even a lone spectrum is one of several, and needs its name.
+            source = replace(source, names=[*source.names, ""])
+        headings.append(scale.name or "point")
+        headings += [heading for output in outputs for heading in output.headings(source)[:count]]
+        rows = np.vstack([arrays[output.name].reshape(count, -1) for output in outputs])
+        tables.append((scale.positions, rows))
+    write_tables(file, headings, tables, delimiter)

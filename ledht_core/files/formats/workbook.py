@@ -2,23 +2,26 @@
 
 import warnings
 import zipfile
-from typing import IO, Any
+from typing import Any
 
-from ..base.spectra import Spectra
-from ..base.validation import InputError
-from .cells import find_decimal, parse_row
-from .layout import interpret
-from .options import Options, check_size
-from .table import find_table
+from ...base.validation import InputError
+from ..options import check_size
+from ..parts import Format, Part
+from ..source import Source, UnknownName
+from ..tables.cells import find_decimal, parse_row
+from ..tables.layout import interpret
+from ..tables.table import find_tables
+from .npz import zipped_names
 
 #: Of the XML inside, which is about 40 bytes a cell.
 MAX_BYTES = 256 * 2**20
 
 
-def read_workbook(file: IO[bytes], options: Options) -> Spectra:
+def _read(source: Source) -> list[Part]:
     """Read the sheet that `options.dataset` names, or else the first that holds spectra."""
     import openpyxl  # noqa: PLC0415 (slow to import, and seldom needed)
 
+    file, options = source.file, source.options
     with zipfile.ZipFile(file) as archive:
         check_size("It unpacks to", sum(item.file_size for item in archive.infolist()), MAX_BYTES)
     with warnings.catch_warnings():
@@ -27,7 +30,7 @@ def read_workbook(file: IO[bytes], options: Options) -> Spectra:
         sheets = {sheet.title: sheet for sheet in book.worksheets}
         if options.dataset is not None:
             if options.dataset not in sheets:
-                raise InputError(f"It has no sheet {options.dataset!r}, only {', '.join(sheets)}.")
+                raise UnknownName(f"It has no sheet {options.dataset!r}, only {', '.join(sheets)}.")
             candidates = [sheets[options.dataset]]
         else:
             candidates = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
@@ -41,7 +44,7 @@ def read_workbook(file: IO[bytes], options: Options) -> Spectra:
             if sum(row.filled for row in rows) >= enough:
                 others = ", ".join(name for name in sheets if name != sheet.title)
                 note = f"Read sheet {sheet.title}" + (f", and not {others}." if others else ".")
-                return interpret(find_table(rows, aligned=True), options, [note])
+                return interpret(find_tables(rows, aligned=True), options, [note])
     raise InputError(
         "No sheet holds a table of numbers. Formulas count only once Excel has saved their values."
     )
@@ -56,3 +59,11 @@ def _cells(sheet: Any) -> list[list[str | float]]:
             row.pop()
         rows.append(row)
     return rows
+
+
+FORMAT = Format(
+    "Excel workbook",
+    lambda source: "xl/workbook.xml" in zipped_names(source),
+    _read,
+    has_datasets=True,
+)

@@ -1,10 +1,12 @@
 """Finding the table among a file's rows, between its titles and its footer."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.validation import Array, InputError
+from ...base.validation import Array, InputError
+from ..meaning import names_an_axis
 from .cells import Row
 
 MAX_CELLS = 50_000_000
@@ -15,18 +17,44 @@ class Table(NamedTuple):
     """A block of numbers, the rows above it, and its columns' places in the file."""
 
     numbers: Array
-    rows: list[Row]
+    #: For each row of `numbers`, its line in the file and the first text in it.
+    lines: Array
+    labels: list[str]
+    first: Row
     above: list[Row]
     columns: Array
-    notes: list[str]
+    #: Whether an empty cell keeps its place, so that a short row can still be read.
+    aligned: bool
+    #: The first line below the table, and how many there are.
+    footer: tuple[int, int] | None
 
 
-def find_table(rows: list[Row], *, aligned: bool) -> Table:
-    """Return the largest block of numbers. Anything that may be a broken part of it is an error.
+def check_cells(count: int) -> None:
+    """Refuse a table past the limit."""
+    if count > MAX_CELLS:
+        raise InputError(f"Its table has more than the limit of {MAX_CELLS:,} cells.")
 
-    `aligned` says that an empty cell keeps its place, so that a short row can still be read.
-    """
+
+def find_tables(rows: list[Row], *, aligned: bool) -> list[Table]:
+    """Return the table, or several if each has a row of headings that begins with an axis."""
     rows = [row for row in rows if row.filled or row.texts]
+    try:
+        return [_find_table(rows, aligned=aligned)]
+    except InputError:
+        starts = [
+            k
+            for k, (row, below) in enumerate(pairwise(rows))
+            if not row.filled and below.filled > 1 and not below.texts
+            if len(row.texts) >= below.filled and names_an_axis(next(iter(row.texts.values())))
+        ]
+        if len(starts) < 2 or sum(not row.texts for row in rows[: starts[0]] if row.filled > 1) > 2:
+            raise
+    bounds = pairwise([0, *starts[1:], len(rows)])
+    return [_find_table(rows[start:stop], aligned=aligned) for start, stop in bounds]
+
+
+def _find_table(rows: list[Row], *, aligned: bool) -> Table:
+    """Return the largest block of numbers. Anything that may be a broken part of it is an error."""
     numeric = _numeric_columns(rows)
     runs: list[list[int]] = [[]]
     for index, row in enumerate(rows):
@@ -54,8 +82,7 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
             raise _not_a_number(rows[index], numeric)
 
     width = max(len(row.numbers) for row in body)
-    if len(body) * width > MAX_CELLS:
-        raise InputError(f"Its table has more than the limit of {MAX_CELLS:,} cells.")
+    check_cells(len(body) * width)
     numbers = np.full((len(body), width), np.nan)
     for out, row in zip(numbers, body, strict=True):
         out[: len(row.numbers)] = row.numbers
@@ -71,12 +98,16 @@ def find_table(rows: list[Row], *, aligned: bool) -> Table:
                     f"Line {row.line} has fewer values than the other lines, and with spaces "
                     "between columns it is not clear which is missing."
                 )
-    notes = []
-    if skipped := len(rows) - run[-1] - 1:
-        notes.append(
-            f"{skipped:,} line(s) from line {rows[run[-1] + 1].line} on are left out as a footer."
-        )
-    return Table(numbers[:, columns], body, rows[: run[0]], columns, notes)
+    return Table(
+        numbers[:, columns],
+        np.array([row.line for row in body]),
+        [next(iter(row.texts.values()), "") for row in body],
+        body[0],
+        rows[: run[0]],
+        columns,
+        aligned,
+        (rows[run[-1] + 1].line, len(rows) - run[-1] - 1) if run[-1] + 1 < len(rows) else None,
+    )
 
 
 def _numeric_columns(rows: list[Row]) -> set[int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.validation import Array, InputError
+from ...base.validation import Array, InputError
 
 _MISSING = {
     "", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none",

@@ -1,0 +1,36 @@
+"""PerkinElmer's binary SP files: a signature, then blocks with a number, a length and a type."""
+
+import struct
+
+import numpy as np
+
+from ...base.axis import check_length
+from ...base.validation import InputError
+from ..parts import Format, Part, labelled
+from ..source import Source
+
+_DATASET, _RANGE, _POINTS, _X_LABEL, _Y_LABEL = 120, 35698, 35701, 35703, 35704
+_VALUES, _NAME = 35708, 35713
+
+
+def _read(source: Source) -> list[Part]:
+    content, at, members = source.content(16 * 2**20), 44, {}
+    while at + 6 <= len(content):
+        key, size = struct.unpack_from("<HI", content, at)
+        at += 6
+        if at + size > len(content):
+            raise InputError("It is damaged: it ends before its last block does.")
+        if key != _DATASET:  # That one holds the others.
+            members[key] = content[at + 2 : at + size]
+            at += size
+    if not {_RANGE, _POINTS, _VALUES} <= set(members):
+        raise InputError("It holds no spectrum.")
+    x_label, y_label, name = (
+        members.get(key, b"")[2:].decode("cp1252", "replace") for key in (_X_LABEL, _Y_LABEL, _NAME)
+    )
+    first, last = struct.unpack("<dd", members[_RANGE])
+    x = np.linspace(first, last, check_length(*struct.unpack("<I", members[_POINTS])))
+    return [labelled(x, np.frombuffer(members[_VALUES][4:], "<f8"), x_label, y_label, [name])]
+
+
+FORMAT = Format("PerkinElmer SP", lambda source: source.head.startswith(b"PEPE2D"), _read)

@@ -1,0 +1,73 @@
+"""Mending an axis that repeats a value, or that doubles back where two ranges were joined."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.axis import Axis, check_length
+from ..base.spectra import Spectra
+from ..base.validation import Array, InputError
+from .options import check_values
+
+
+def merge_repeats(spectra: Spectra) -> Spectra:
+    """Average what was measured twice, and say so. The axis that is returned is a valid one."""
+    x = spectra.axis
+    check_length(len(x))
+    if not np.isfinite(x).all():
+        Axis(x)
+    seams, repeats = _find_seams(x), len(x) - len(np.unique(x))
+    if not (seams or repeats):
+        return spectra
+    check_values(math.prod(spectra.values.shape))
+    values = np.asarray(spectra.values, float)
+    if seams:
+        x, values = _stitch(x, values, seams)
+        places = ", ".join(f"{spectra.axis[seam]:.6g}" for seam in seams[:5])
+        note = f"Ranges that overlap, from {places}, are merged by averaging."
+        return merge_repeats(replace(spectra, axis=x, values=values, notes=(*spectra.notes, note)))
+    _, first, group, counts = np.unique(x, True, True, True)
+    example = f"{x[first[np.argmax(counts)]]:.10g}"
+    if repeats > len(x) / 4:
+        raise InputError(
+            f"The axis repeats the value {example}, and {repeats:,} of its {len(x):,} points are "
+            "repeats. Does it hold several scans, or have too few digits?"
+        )
+    sums = np.add.reduceat(values[:, np.argsort(group)], np.cumsum(counts) - counts, axis=1)
+    order = np.argsort(first)
+    note = f"{repeats:,} repeated axis value(s), such as {example}, are merged by averaging."
+    merged = (sums / counts)[:, order]
+    return replace(spectra, axis=x[first[order]], values=merged, notes=(*spectra.notes, note))
+
+
+def _find_seams(x: Array) -> list[int]:
+    """Return where each new range begins, if the axis is a few ranges that each lead further.
+
+    A shuffled axis is not, nor one with a mistyped value, whose steps beside the turn are odd.
+    """
+    rising = x * np.sign(np.median(np.diff(x)))
+    steps = np.diff(rising)
+    seams = np.flatnonzero(steps < 0) + 1
+    ranges = np.split(rising, seams) if len(seams) <= 100 else []
+    for seam, before, after in zip(seams, ranges, ranges[1:], strict=False):
+        if min(len(before), len(after)) < 4 or after[0] <= before[0] or after[-1] <= before[-1]:
+            return []
+        usual = np.diff(before[-4:-1]).max(), np.diff(after[1:4]).max()
+        if steps[seam - 2] > 1.5 * usual[0] or steps[seam] > 1.5 * usual[1]:
+            return []
+    return seams.tolist() if ranges else []
+
+
+def _stitch(x: Array, values: Array, seams: list[int]) -> tuple[Array, Array]:
+    """Keep the earlier range's points in each overlap, averaged with the later one's values."""
+    rising = x * np.sign(x[-1] - x[0])
+    values, keep = values.copy(), np.ones(len(x), bool)
+    for start, end in zip(seams, [*seams[1:], len(x)], strict=True):
+        shared = np.flatnonzero(keep[:start] & (rising[:start] >= rising[start]))
+        place = np.interp(rising[shared], rising[start:end], np.arange(start, end))
+        low, high, weight = np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
+        later = (1 - weight) * values[:, low] + weight * values[:, high]
+        values[:, shared] = (values[:, shared] + later) / 2
+        keep[start:end] = rising[start:end] > rising[start - 1]
+    return x[keep], values[:, keep]

@@ -1,0 +1,1 @@
+"""Tables of numbers as people and instruments lay them out, in text or in a sheet."""

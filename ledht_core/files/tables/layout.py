@@ -1,0 +1,195 @@
+"""Which way a table runs, which part of it is the axis, and what its spectra are called."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.spectra import Spectra, numbered
+from ...base.units import find_unit
+from ...base.validation import Array, InputError
+from ..meaning import Meaning, find_meanings, names_a_spectral_axis, names_an_axis, stated
+from ..options import Options, is_even, looks_like_axis
+from ..parts import Part
+from .headings import Headings, find_fields, find_headings
+from .mapped import long_map, wide_map
+from .table import Table
+
+#: Fewer values than this may rise or fall by chance.
+_CONVINCING = 8
+
+
+def interpret(tables: list[Table], options: Options, notes: list[str]) -> list[Part]:
+    """Turn a file's tables into spectra. Their columns are numbered on from one to the next."""
+    parts: list[Part] = []
+    for table in tables:
+        x_field, y_field = find_fields(table)
+        start = parts[-1].columns[-1] + 1 if parts and parts[-1].columns else 0
+        said = list(notes)
+        if table.footer:
+            line, count = table.footer
+            said.append(f"{count:,} line(s) from line {line} on are left out as a footer.")
+        for part in _parts(table, options, preamble=bool(x_field)):
+            spectra = replace(part.spectra, notes=(*said, *part.spectra.notes))
+            if x_field and spectra.axis_name is not None and spectra.unit is None:
+                heading = x_field if spectra.axis_name == "x" else spectra.axis_name
+                spectra = replace(spectra, axis_name=heading, unit=find_unit(x_field))
+            meanings = [stated(y_field)] if set(part.meanings) == {Meaning()} else part.meanings
+            parts.append(Part(spectra, meanings, [start + k for k in part.columns]))
+    return parts
+
+
+def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
+    numbers, labels, lines = table.numbers, table.labels, table.lines
+    if options.axis_column is None and options.layout != "columns" and (wide := wide_map(table)):
+        return [Part(wide, [Meaning()])]
+    headings = find_headings(table)
+    plain = options.axis_column in (None, numbers.shape[1] - 2) and options.layout != "rows"
+    if plain and (long := long_map(table, headings)):
+        return [Part(long, find_meanings(headings.names[-1:], headings.names[-2]))]
+
+    names, top = headings.names, headings.top
+    cornered = np.isnan(numbers[0, 0]) and table.first.open_corner and min(numbers.shape) > 1
+    if top is None and cornered and not labels[0] and (preamble or not any(names)):
+        # An empty corner: the first row heads the other columns.
+        top, numbers, labels, lines = numbers[0, 1:], numbers[1:], labels[1:], lines[1:]
+        names = ["", *(f"{value:.15g}" for value in top)]
+    layout = options.layout or ("rows" if preamble and cornered else None)
+
+    if (layout or _direction(numbers, names, top, options)) == "columns":
+        notes = ["Each column is a spectrum."]
+        if top is not None:
+            notes.append(f"The numbers above line {lines[0]} are left out of the data, as names.")
+        counted = np.array_equal(numbers[0], range(numbers.shape[1])) and len(numbers) > 3
+        if counted and not any(names) and not is_even(numbers[:4, 0]):
+            numbers, lines = numbers[1:], lines[1:]  # Column numbers, as pandas writes them.
+        return _split_axes(numbers.T, headings._replace(names=names), lines, options, notes)
+
+    if top is not None:
+        labels = [names[0], *(f"{value:.15g}" for value in numbers[:, 0])]
+        numbers = np.vstack([top, numbers[:, 1:]])
+    blank = [""] * len(labels)
+    notes = ["Each row is a spectrum."]
+    return _split_axes(numbers, Headings(labels, blank, blank), None, options, notes)
+
+
+def _is_counter(values: Array) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _direction(numbers: Array, headings: list[str], top: Array | None, options: Options) -> str:
+    height, width = numbers.shape
+    if height == 1 or width == 1:
+        return "rows" if height == 1 else "columns"
+    down, across = numbers[:, 0], numbers[0] if top is None else top
+    if top is None and any(headings):
+        return "columns"
+    if options.axis_column is not None:
+        return "columns" if height >= width else "rows"
+    fits_down, fits_across = (len(a) >= _CONVINCING and looks_like_axis(a) for a in (down, across))
+    if fits_down and fits_across:
+        if _is_counter(down) != _is_counter(across):
+            return "rows" if _is_counter(down) else "columns"
+        if top is None and not is_even(across[:3]):
+            return "columns"
+        raise InputError(
+            "Both the first column and the first row could be the axis. Are the spectra in "
+            'columns or in rows? Give the layout: "columns" or "rows".'
+        )
+    if fits_down or fits_across:
+        return "columns" if fits_down else "rows"
+    if looks_like_axis(down):
+        return "columns"
+    return "rows" if width > height else "columns"
+
+
+def _split_axes(
+    series: Array, headings: Headings, lines: Array | None, options: Options, notes: list[str]
+) -> list[Part]:
+    """Take the axis, or each axis, out of `series`, whose rows are the table's columns or rows."""
+    names = [re.sub(r"^'(?=[-=+@])", "", name) for name in headings.names]
+    which = options.axis_column
+    if which is None:
+        which = _find_axis(series, names)
+    groups: dict[int | None, list[int]]
+    if isinstance(which, str):
+        notes.append("There is no axis, so the points are numbered from 0.")
+        groups = {None: list(range(len(series)))}
+    elif which >= len(series) or len(series) < 2:
+        raise InputError(f"It has no column {which} (from 0) with spectra beside it.")
+    else:
+        groups = _group(series, names, which)
+    kept = [k for group in groups.values() for k in group]
+    if skipped := len(series) - len(kept) - sum(axis is not None for axis in groups):
+        notes.append(f"{skipped} column(s) are left out, as an index or a second axis.")
+    # Where each sample has a pair of columns, as Cary writes them, its name is above the pair.
+    samples = [headings.samples[k] for k in kept]
+    by_sample = len(kept) > 1 and all(samples) and all(k - 1 not in kept for k in kept)
+    titles = samples if by_sample else [names[k] for k in kept]
+    title = {k: a or b for k, a, b in zip(kept, titles, numbered(len(kept)), strict=True)}
+
+    parts = []
+    for axis, group in groups.items():
+        x, heading = np.arange(float(series.shape[1])), None
+        if axis is not None:
+            x, heading = series[axis], names[axis] or "x"
+        evenly = range(group[0], group[-1] + 1)
+        values = series[evenly.start : evenly.stop] if group == list(evenly) else series[group]
+        if len(groups) > 1:  # A shorter range leaves its columns empty at one end.
+            used = np.flatnonzero(~np.isnan(x) | ~np.isnan(values).all(axis=0))
+            x, values = x[used[0] : used[-1] + 1], values[:, used[0] : used[-1] + 1]
+        if not np.isfinite(x).all():
+            at = int(np.argmin(np.isfinite(x))) + (used[0] if len(groups) > 1 else 0)
+            place = f"value {at + 1} of its row" if lines is None else f"line {lines[at]}"
+            raise InputError(f"The axis has no finite value at {place}.")
+        described = [f"{names[k]} {headings.units[k]}".strip() for k in group]
+        chosen, unit = [title[k] for k in group], find_unit(heading or "")
+        spectra = Spectra(x.copy(), values, chosen, heading, unit, notes=tuple(notes))
+        parts.append(Part(spectra, find_meanings(described, heading or ""), group))
+    return parts
+
+
+def _group(series: Array, names: list[str], which: int) -> dict[int | None, list[int]]:
+    """Return the spectra of each axis. An index, or the same axis again, belongs to none."""
+    groups: dict[int | None, list[int]] = {which: []}
+    axis = which
+    for k, column in enumerate(series):
+        if k == which or (k < which and looks_like_axis(column)):
+            continue
+        if column[0] == series[which, 0] and np.array_equal(column, series[which], equal_nan=True):
+            axis = which
+        elif (
+            k > which
+            and names[k]
+            and (names[k] == names[which] or names_a_spectral_axis(names[k]))
+            and (k + 1 < len(series) or find_unit(names[k]))
+            and looks_like_axis(column[~np.isnan(column)])
+        ):
+            # After a spectrum it begins a new pair. After an axis it is that in another unit.
+            axis = k if groups.get(axis) else axis
+        else:
+            groups.setdefault(axis, []).append(k)
+    groups = {axis: group for axis, group in groups.items() if group}
+    return groups or {which: [max(set(range(len(series))) - {which})]}
+
+
+def _find_axis(series: Array, names: list[str]) -> int | str:
+    if len(series) == 1:
+        return "none"
+    first = series[0]
+    indexed = len(series) > 2 and _is_counter(first) and looks_like_axis(series[1])
+    if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
+        return 1
+    known = first[np.isfinite(first)]
+    steps = np.diff(known)
+    ordered = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95 if len(steps) else True
+    gaps = np.diff(np.sort(known))
+    if ordered or names_an_axis(names[0]) or 0 < gaps.max() < 5 * gaps.min():
+        return 0
+    for k in range(1, len(series)):
+        if names_an_axis(names[k]) and looks_like_axis(series[k]):
+            return k
+    raise InputError(
+        "Its first column is not an axis: the values neither rise nor fall. Give the axis column "
+        '(counting from 0), or "none" if every column is a spectrum.'
+    )

@@ -1,0 +1,62 @@
+"""Tables in which each spectrum comes with its position, as LabSpec and WiRE export maps."""
+
+import numpy as np
+
+from ...base.spectra import Numbered, Spectra
+from ...base.units import find_unit
+from ...base.validation import Array, InputError
+from ..maps import arrange
+from ..options import looks_like_axis
+from .headings import Headings
+from .table import Table
+
+
+def wide_map(table: Table) -> Spectra | None:
+    """Read rows of two or three coordinates and a spectrum, under a row that is only the axis."""
+    numbers, width = table.numbers, table.numbers.shape[1]
+    top, body = numbers[0], numbers[1:]
+    if table.above and table.above[-1].filled > max(4, width / 2):  # "X, Y, 1000, 1005 …"
+        above = np.pad(table.above[-1].numbers, (0, table.columns[-1] + 1), constant_values=np.nan)
+        top, body = above[table.columns], numbers
+    known = np.flatnonzero(~np.isnan(top))
+    count = width - len(known)
+    if count not in (2, 3) or len(known) < 5 or not len(body):
+        return None
+    # The axis stands over the spectra, unless the empty cells before it were lost.
+    if not (known[0] == count or known[-1] == len(known) - 1) or np.isnan(body[:, :count]).any():
+        return None
+    x = top[known]
+    steps = np.diff(x)
+    if max(np.mean(steps > 0), np.mean(steps < 0)) < 0.95 or np.isnan(body[0]).any():
+        return None
+    if known[0] != count and looks_like_axis(numbers[:, 0]):
+        return None
+    return arrange(Spectra(x, body[:, count:], Numbered(len(body)), "x"), body[:, :count])
+
+
+def long_map(table: Table, headings: Headings) -> Spectra | None:
+    """Read spectra that follow one another: any coordinates, then the axis, then the values."""
+    numbers = table.numbers
+    if not 2 <= numbers.shape[1] <= 5:
+        return None
+    x = numbers[:, -2]
+    again = np.flatnonzero(x == x[0])
+    points = int(again[1]) if len(again) > 1 else 0
+    if points < 4 or not looks_like_axis(x[:points]):
+        return None
+    whole = len(x) - len(x) % points
+    blocks = numbers[:whole].reshape(-1, points, numbers.shape[1])
+    places: Array = blocks[:, 0, :-2]
+    if (blocks[:, :, -2] != x[:points]).any() or (blocks[:, :, :-2] != places[:, None]).any():
+        return None
+    if whole < len(x):
+        if len(blocks) < 2:
+            return None
+        raise InputError(f"Its last spectrum has {len(x) - whole:,} of the {points:,} points.")
+    labels = table.labels[::points]
+    names = labels if all(labels) and len(set(labels)) == len(labels) else Numbered(len(blocks))
+    heading = headings.names[-2] or "x"
+    note = f"It holds {len(blocks):,} spectra, one below another."
+    values = blocks[:, :, -1].copy()
+    spectra = Spectra(x[:points].copy(), values, names, heading, find_unit(heading), notes=(note,))
+    return arrange(spectra, places)
