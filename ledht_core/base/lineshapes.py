@@ -12,6 +12,8 @@ from scipy.special import dawsn, erfcx, wofz
 from .validation import Array, InputError, check_choice
 
 LINESHAPES = ("gaussian", "lorentzian", "voigt", "sinc")
+#: Responses of a material to light, with their mirror image at negative frequency.
+CAUSAL = ("oscillator", "gaussian-oscillator", "debye", "drude")
 PARTS = {"even": ("even",), "odd": ("odd",), "both": ("even", "odd")}
 
 
@@ -32,6 +34,27 @@ def profile(lineshape: str, u: Array, voigt_ratio: float = 1.0) -> tuple[Array, 
             return np.sinc(u / np.pi), np.sin(u / 2) * np.sinc(u / (2 * np.pi))
 
 
+def response(name: str, x: Array, centre: Array, width: Array) -> Array:
+    """Return a complex causal response at frequencies `x`, whose absorption is about 1 high.
+
+    A Debye relaxation has no width of its own. A Drude metal has no centre, its damping is twice
+    `width`, and it is scaled to 1 at the lowest frequency above zero.
+    """
+    match check_choice("lineshape", name, CAUSAL):
+        case "oscillator":
+            return 2 * width * centre / (centre**2 - x * x - 2j * width * x)
+        case "gaussian-oscillator":
+            scale = math.sqrt(0.5) / width
+            return 1j * (wofz((x - centre) * scale) - wofz((x + centre) * scale))
+        case "debye":
+            return 2 / (1 - 1j * x / centre)
+        case _:
+            if x.min() <= 0:
+                raise InputError("A Drude metal is infinite at a frequency of 0. Start above it.")
+            chi = -1 / (x * x + 2j * width * x)
+            return chi / np.abs(chi).max(axis=-1, keepdims=True)
+
+
 def as_pair(part: str, even: Array, odd: Array) -> tuple[Array, Array]:
     """Return (f, ℋ{f}). The odd input is the paper's: −Dawson, whose transform is the Gaussian."""
     return (even, odd) if part == "even" else (-odd, even)
@@ -46,8 +69,11 @@ def peak(
     voigt_ratio: float = 1.0,
 ) -> tuple[Array, Array]:
     """Return (f, ℋ{f}) on `x` for peaks of height 1, with a row for each centre and width."""
-    u = (x - np.asarray(centre)[..., None]) / np.asarray(width)[..., None]
-    return as_pair(part, *profile(lineshape, u, voigt_ratio))
+    centre, width = np.broadcast_arrays(np.asarray(centre)[..., None], np.asarray(width)[..., None])
+    if lineshape in CAUSAL:
+        chi = response(lineshape, x, np.abs(centre) + 1e-9 * width, width)
+        return as_pair(part, chi.imag, -chi.real)
+    return as_pair(part, *profile(lineshape, (x - centre) / width, voigt_ratio))
 
 
 def fwhm(lineshape: str, voigt_ratio: float = 1.0) -> float:
@@ -55,7 +81,8 @@ def fwhm(lineshape: str, voigt_ratio: float = 1.0) -> float:
     gaussian = 2 * math.sqrt(2 * math.log(2))
     # Olivero and Longbothum's approximation for the Voigt profile.
     voigt = 1.0692 * voigt_ratio + math.sqrt(0.8664 * voigt_ratio**2 + gaussian**2)
-    return {"gaussian": gaussian, "lorentzian": 2.0, "voigt": voigt, "sinc": 3.790989}[lineshape]
+    widths = {"gaussian": gaussian, "gaussian-oscillator": gaussian, "voigt": voigt}
+    return (widths | {"sinc": 3.790989}).get(lineshape, 2.0)
 
 
 def check_lineshapes(value: object) -> tuple[str, ...]:
@@ -63,5 +90,7 @@ def check_lineshapes(value: object) -> tuple[str, ...]:
     names = (value,) if isinstance(value, str) else value
     if not isinstance(names, tuple | list) or not names:
         raise InputError(f"lineshape must name at least one of {', '.join(LINESHAPES)}.")
-    chosen = {check_choice("lineshape", name, LINESHAPES) for name in names}
-    return tuple(name for name in LINESHAPES if name in chosen)
+    chosen = {check_choice("lineshape", name, LINESHAPES + CAUSAL) for name in names}
+    if chosen & set(CAUSAL) and chosen & set(LINESHAPES):
+        raise InputError(f"The causal lineshapes ({', '.join(CAUSAL)}) do not mix with the others.")
+    return tuple(name for name in LINESHAPES + CAUSAL if name in chosen)

@@ -10,12 +10,12 @@ from cachetools import LRUCache, cached
 from ..base.axis import Axis
 from ..base.validation import Array, InputError
 from . import training
-from .anchors import Anchors
+from .anchors import Anchors, meet
 from .diagnostics import check_fit
 from .operators import Operator
-from .recipe import Recipe, rescaled
+from .recipe import Recipe, is_causal, rescaled
 from .transform import Applied, Transform
-from .uncertainty import SCALE_PROBES, ErrorModel, edge_activity, posterior, unseen
+from .uncertainty import SCALE_PROBES, ErrorModel, edge_activity, error_sources, unseen
 
 #: Above this noise gain, rounding to float32 could cost more than 1e-4 of the peak height.
 FLOAT32_GAIN = 800
@@ -54,22 +54,17 @@ class LearnedMatrix(Transform):
         g[~good] = np.nan
         if anchors is None and not std:
             return Applied(g)
-        bars = np.full_like(g, np.nan)
+        bars, contradicted = np.full_like(g, np.nan), 0
         size = max(1, 2**20 // (f.shape[1] * (len(anchors.weights) + 1 if anchors else 1)))
         indices = np.flatnonzero(good)
         for start in range(0, len(indices), size):
             rows = indices[start : start + size]
             some = f[rows].astype(float)
-            g[rows], bars[rows] = posterior(
-                self.errors,
-                self.axis,
-                some,
-                g[rows],
-                anchors and anchors.take(rows),
-                self.recipe,
-                self.sizes(some, anchors is not None),
-            )
-        return Applied(g, bars if std else None)
+            sizes = self.sizes(some, anchors is not None)
+            errors = error_sources(self.errors, self.axis, some, self.recipe, sizes)
+            g[rows], bars[rows], count = meet(g[rows], *errors, anchors and anchors.take(rows))
+            contradicted += count
+        return Applied(g, bars if std else None, contradicted)
 
     def sizes(self, f: Array, anchored: bool) -> Array:
         """Return the size of each row's error: its own, and that from bands below and above."""
@@ -90,6 +85,11 @@ class LearnedMatrix(Transform):
     def described(self) -> tuple[Recipe | None, tuple[str, ...]]:
         """Return the recipe, and the reasons for which it was chosen."""
         return self.recipe, self.reasons
+
+    @property
+    def causal(self) -> bool:
+        """Whether the transform includes the signal's mirror image at negative frequency."""
+        return is_causal(self.recipe)
 
     @property
     def has_axis(self) -> bool:
@@ -114,4 +114,8 @@ def _weight(trained: tuple[Operator, ErrorModel]) -> int:
 
 @cached(LRUCache(CACHED_BYTES, _weight), lock=Lock())
 def _train(recipe: Recipe, axis: Axis, form: str) -> tuple[Operator, ErrorModel]:
+    if is_causal(recipe):
+        from .causal.training import train  # noqa: PLC0415 (slow to import)
+
+        return train(recipe, axis, form)
     return training.train(recipe, axis, form)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..base.axis import Axis
-from ..base.lineshapes import PARTS, check_lineshapes, fwhm
+from ..base.lineshapes import CAUSAL, PARTS, check_lineshapes, fwhm
 from ..base.validation import Array, InputError, check_bounds, check_choice, check_number
 
 GRIDS = ("continuous", "integer")
@@ -25,7 +25,10 @@ class Recipe:
     Parameters
     ----------
     lineshape : str or tuple of str
-        Any of "gaussian", "lorentzian", "voigt" and "sinc".
+        Any of "gaussian", "lorentzian", "voigt" and "sinc". Or, on an axis of frequency, any of the
+        causal responses "oscillator", "gaussian-oscillator", "debye" and "drude". Their centres and
+        widths follow log frequency: `reach` is in decades, `margin` holds only without it, and the
+        widest is 5 `width_share` of its centre. Their input is the absorption unless `part` is odd.
     part : {"both", "even", "odd"}
         Which part of a peak is the input: absorption is even, dispersion is odd. Naming one
         helps greatly when it is true of the data, and harms when it is not.
@@ -97,6 +100,10 @@ class Recipe:
             "amplitude": check_number("amplitude", self.amplitude, 1e-9, 1e9),
             "voigt_ratio": check_number("voigt_ratio", self.voigt_ratio, 0, 100),
         }
+        if names[0] in CAUSAL:
+            clean["part"] = "odd" if self.part == "odd" else "even"
+            if self.denoise or (self.kernel, self.grid) != ("maclaurin", "continuous"):
+                raise InputError("denoise, kernel and grid do not apply to causal lineshapes.")
         if self.width is not None:
             width = check_bounds("width", self.width, open_ended=True)
             if any(w is not None and w <= 0 for w in width):
@@ -167,6 +174,11 @@ PRESETS = {
         },
     ),
 }
+
+
+def is_causal(recipe: Recipe) -> bool:
+    """Whether the recipe's lineshapes include their mirror image at negative frequency."""
+    return check_lineshapes(recipe.lineshape)[0] in CAUSAL
 
 
 def changed_fields(recipe: Recipe) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.validation import Array, InputError
-from .anchors import Anchors
+from .anchors import Anchors, groups
 from .recipe import Recipe
 
 
@@ -37,6 +37,8 @@ class Transform:
     """A Hilbert transform that is ready for one axis. Its rows are in ascending order."""
 
     axis: Axis
+    #: Whether it takes anchors outside the window.
+    reaches_beyond = False
 
     def apply(
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
@@ -101,10 +103,16 @@ class Classical(Transform):
             raise InputError(f"Error bars come from a learned matrix; {self.name} has none.")
         good = np.isfinite(f).all(axis=1, keepdims=True)
         g = self.function(np.where(good, f, 0.0))
+        contradicted = 0
         if anchors is not None:
-            # The subtractive Kramers–Kronig relation.
+            # The subtractive Kramers–Kronig relation. Close anchors do not raise its degree.
             u = 2 * (self.axis.x - self.axis.x[0]) / self.axis.span - 1
-            powers = np.polynomial.chebyshev.chebvander(u, len(anchors.weights) - 1).T
-            miss = anchors.values - g @ anchors.weights.T
-            g = g + miss @ np.linalg.pinv(powers @ anchors.weights.T) @ powers
-        return Applied(np.where(good, g, np.nan))
+            powers = np.polynomial.chebyshev.chebvander(u, groups(anchors) - 1).T
+            heights = np.ptp(g, axis=1, keepdims=True)
+            doubt = np.broadcast_to(anchors.std, len(anchors.weights))
+            trust = 1 / (doubt + 1e-3 * doubt.max()) if doubt.any() else np.ones(len(doubt))
+            miss = (anchors.values - g @ anchors.weights.T) * trust
+            g = g + miss @ np.linalg.pinv(powers @ anchors.weights.T * trust) @ powers
+            left = np.abs(anchors.values - g @ anchors.weights.T) - 3 * doubt
+            contradicted = int(np.sum(good & (left > 1e-3 * heights + 1e-9).any(axis=1)[:, None]))
+        return Applied(np.where(good, g, np.nan), None, contradicted)

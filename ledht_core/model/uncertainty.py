@@ -1,8 +1,8 @@
-"""Error bars and anchors.
+"""Error bars.
 
 A recipe is a Gaussian-process prior, and the errors that its matrix makes on the training set
 are the posterior covariance. That covariance is for one peak of height 1. Here it is scaled to
-each spectrum, widened for what the recipe cannot know, and conditioned on known values.
+each spectrum, and widened for what the recipe cannot know.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.validation import Array
-from .anchors import Anchors
+from .anchors import Source
 from .recipe import Recipe
 
 #: How many of the leading probes set a spectrum's scale.
@@ -70,47 +70,18 @@ def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
     return size * np.clip(2 - 5 * middle, 0, 1)
 
 
-def posterior(
-    errors: ErrorModel,
-    axis: Axis,
-    f: Array,
-    g: Array,
-    anchors: Anchors | None,
-    recipe: Recipe,
-    sizes: Array,
-) -> tuple[Array, Array]:
-    """Return the rows of `g`, moved to meet any anchors, and their standard deviations.
+def error_sources(
+    errors: ErrorModel, axis: Axis, f: Array, recipe: Recipe, sizes: Array
+) -> tuple[list[Source], Array]:
+    """Return the smooth errors of the transform of each row of `f`, and its white variance.
 
     `sizes` scales each row's errors: the matrix's own, and those from bands below and above.
     """
     near, below, above = sizes[:, :, None] ** 2
     u = (axis.x - axis.x[0]) / axis.span
     sources = [
-        (near, errors.modes),
-        (below, _DISTANCES / (_DISTANCES + u)),
-        (above, _DISTANCES / (_DISTANCES + 1 - u)),
+        Source(near, errors.modes),
+        Source(below, _DISTANCES / (_DISTANCES + u)),
+        Source(above, _DISTANCES / (_DISTANCES + 1 - u)),
     ]
-    white = near * errors.rest + (0 if recipe.denoise else estimate_noise(f)[:, None] ** 2)
-    variance = white + sum(amount * np.sum(modes**2, axis=0) for amount, modes in sources)
-    if anchors is None:
-        return g, np.sqrt(variance)
-
-    # Kriging with an unknown constant, since no window determines that. Each spectrum's
-    # covariance is taken relative to its own size, which keeps the systems well scaled.
-    size = np.maximum(variance.mean(axis=1, keepdims=True), np.finfo(float).tiny)
-    weights, count = anchors.weights, len(anchors.weights)
-    cross = (white / size + 1e-12)[:, None, :] * weights
-    for amount, modes in sources:
-        cross += (amount / size)[:, :, None] * (weights @ modes.T @ modes)
-    system = np.ones((len(f), count + 1, count + 1))
-    system[:, :count, :count] = cross @ weights.T + 1e-13 * np.eye(count)
-    system[:, count, count] = 0
-    cross = np.concatenate([cross, np.ones((len(f), 1, axis.n))], axis=1)
-    gain = np.linalg.solve(system, cross)
-    miss = anchors.values - g @ weights.T
-    moved = g + np.einsum("ma,man->mn", miss, gain[:, :count])
-    # Anchors that disagree with the bars, beyond a constant, show that the bars are too narrow.
-    padded = np.pad(miss, [(0, 0), (0, 1)])[:, :, None]
-    surprise = np.sum(padded * np.linalg.solve(system, padded), axis=1) / max(count - 1, 1)
-    left = (variance / size - np.sum(gain * cross, axis=1)).clip(0)
-    return moved, np.sqrt(left * (size + surprise.clip(0) * (count > 1)))
+    return sources, near * errors.rest + (0 if recipe.denoise else estimate_noise(f)[:, None] ** 2)

@@ -1,0 +1,183 @@
+"""The causal transform: Kramers–Kronig on any axis, with the outside of each spectrum fitted."""
+
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base.axis import Axis
+from ...base.validation import Array
+from ..anchors import Anchors, Source, meet
+from ..transform import Applied, Beyond, Transform
+from ..uncertainty import estimate_noise
+from .inside import Inside
+from .outside import Edge
+
+#: An edge whose relative misfit is far below this is taken to be a sum of the fitted responses.
+EXACT = 2e-4
+#: Standard deviations outside, as shares of the prediction and edge value, and of the range.
+_DOUBT, _UNSEEN = 0.5, 0.2
+#: The outside errs in bumps, this far from the edge in windows, which are nearly independent.
+_BUMPS = np.array([0.003, 0.03, 0.15, 0.6, 2.5])
+
+
+class Outside(NamedTuple):
+    """A signal at the `nodes` of a `Causal`, with a row for each spectrum.
+
+    Its error is the sum of the rows of `shapes`, each times its own random number, whose standard
+    deviations are `sizes`.
+    """
+
+    values: Array
+    sizes: Array
+    shapes: Array
+
+
+class Causal(Transform):
+    """ℋ of an imaginary part and its odd mirror image, which is minus the real part.
+
+    With `real`, it is ℋ of a real part and its even mirror image, which is the imaginary part.
+    The axis holds frequencies, in any unit.
+    """
+
+    reaches_beyond = True
+
+    def __init__(self, axis: Axis, real: bool = False) -> None:
+        self.axis, self._real = axis, real
+        # An axis that passes for even may be a tenth of a step off, which a narrow band shows.
+        x = self.x = axis.sort(axis.values)
+        self._edges = [Edge(x, side, real) for side in (-1, 1) if side > 0 or x[0] > 0]
+        below = self._edges[0].nodes[::-1] if x[0] > 0 else x[:0]
+        #: The ascending frequencies outside the window, on both sides, at which it is continued.
+        self.nodes = np.r_[below, self._edges[-1].nodes]
+        self._window = slice(len(below), len(below) + len(x))
+        self._inside = Inside(self._join(self.nodes, x), -1 if real else 1)
+
+    @property
+    def causal(self) -> bool:
+        """True: the mirror image is included."""
+        return True
+
+    def _join(self, outside: Array, f: Array) -> Array:
+        below = self._window.start
+        return np.concatenate([outside[..., :below], f, outside[..., below:]], axis=-1)
+
+    def _fit(self, f: Array) -> tuple[Array, Array]:
+        """Return each row at `nodes`, and how far from exact the fit is on each node's side."""
+        values, misfit = np.empty((2, len(f), len(self.nodes)))
+        sides = (np.flatnonzero(self.nodes < self.x[0])[::-1], self.nodes > self.x[0])
+        for k, row in enumerate(f):
+            for edge, side in zip(self._edges[::-1], sides[::-1], strict=False):
+                values[k, side], misfit[k, side] = edge(row, float(np.abs(row).max()))
+        return values, misfit**2 / (misfit**2 + EXACT**2)
+
+    @cached_property
+    def _bumps(self) -> Array:
+        """Rows that share out each side's nodes, by their distance from the edge."""
+        x, nodes = self.x, self.nodes
+        above = nodes > x[0]
+        # Distance is in ln ν, and a window counts as no more than a factor of e.
+        window = np.log(x[-1] / max(x[0], x[-1] / np.e))
+        away = np.log(np.abs(np.log(nodes / np.where(above, x[-1], x[0]))) / window)
+        hats = [np.interp(away, np.log([*_BUMPS, 10]), row) for row in np.eye(len(_BUMPS) + 1)[:-1]]
+        return np.vstack([hats * side for side in (~above, above) if side.any()])
+
+    def outside(self, f: Array) -> Outside:
+        """Return what is taken to lie outside the finite rows `f`."""
+        values, inexact = self._fit(f)
+        edge = np.where(self.nodes > self.x[0], f[:, -1:], f[:, :1])
+        doubt = np.abs(values - edge) if self._real else np.hypot(values, edge)
+        # The range is that of most of the window: a metal's one huge end says little of the other.
+        height = np.ptp(np.quantile(f, [0, 0.98], axis=1), axis=0)[:, None]
+        std = (0.01 + inexact) * np.hypot(_DOUBT * doubt, _UNSEEN * height)
+        means = (self._bumps / np.maximum(self._bumps.sum(axis=1, keepdims=True), 1e-9)).T
+        return Outside(values, std @ means, self._bumps)
+
+    def apply(
+        self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
+    ) -> Applied:
+        """Transform the rows of `f`. A row that is not finite becomes NaN."""
+        good = np.isfinite(f).all(axis=1, keepdims=True)
+        f = np.where(good, f, 0.0)
+        values, sizes, shapes = self.outside(f)
+        whole = self._join(values, f) - (values[:, -1:] if self._real else 0)
+        g, bars, contradicted = -self._inside(whole)[:, self._window], None, 0
+        if anchors is not None or std:
+            shapes = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
+            modes, far = self._inside(shapes)[:, self._window], None
+            if anchors is not None and anchors.beyond is not None:
+                weights = self._inside.at(anchors.beyond) * ~anchors.weights.any(axis=1)
+                anchors = anchors._replace(values=anchors.values + whole @ weights)
+                # An anchor is where the material is transparent, so no unseen band lies near it.
+                near = np.abs(np.log(self._reach(shapes)[:, None] / anchors.beyond.clip(1e-300)))
+                far = shapes @ weights * (near > 1)
+            elif anchors is None and not self._real:
+                modes = modes - modes.mean(axis=1, keepdims=True)  # The constant is not determined.
+            if anchors is not None:
+                anchors = anchors._replace(values=anchors.values * good)
+            white = estimate_noise(f)[:, None] ** 2 + (1e-4 * np.ptp(f, axis=1)[:, None]) ** 2
+            g, bars, contradicted = meet(g, [Source(sizes**2, modes, far)], white, anchors)
+        return Applied(
+            np.where(good, g, np.nan),
+            np.where(good, bars, np.nan) if std and bars is not None else None,
+            contradicted,
+        )
+
+    def _reach(self, shapes: Array) -> Array:
+        """Return the frequency at which each error shape is largest."""
+        return np.asarray(self._inside.x[np.abs(shapes).argmax(axis=1)])
+
+    def beyond(self, f: Array) -> Beyond:
+        """Return the signal outside the window, for half a window on each side."""
+        good = np.isfinite(f).all(axis=1, keepdims=True)
+        values, sizes, shapes = self.outside(np.where(good, f, 0.0))
+        x, band = self.x, 2 * np.sqrt(sizes**2 @ shapes**2)
+        near = (self.nodes > max(x[0] - np.ptp(x) / 2, x[0] / 4)) & (
+            self.nodes < x[-1] + np.ptp(x) / 2
+        )
+        low = values - band if self._real else (values - band).clip(0)
+        rows = (np.where(good, a, np.nan)[:, near] for a in (values, low, values + band))
+        return Beyond(self.nodes[near], *rows)
+
+    def check(self, f: Array) -> list[str]:
+        """Warn of bands that the axis does not resolve, and of strong absorption that is cut."""
+        return [*unresolved(f), *self._cut(f[:: 1 + len(f) // 8])]
+
+    def _cut(self, f: Array) -> list[str]:
+        if self._real:
+            return []
+        strong = f[:, [0, -1]] > 0.3 * f.max(axis=1, keepdims=True).clip(0)
+        if not strong.any():
+            return []
+        cut = (strong & (self._fit(f)[1][:, [0, -1]] > 0.5)).mean(axis=0) > 0.2
+        ends = " and ".join(np.array(["low", "high"])[cut & [self.x[0] > 0, True]])
+        return [
+            f"The window cuts strong absorption at its {ends}-frequency end, so the result depends "
+            "on what is assumed beyond it. See the error bars, add anchors, or measure further."
+        ] * bool(ends)
+
+
+def unresolved(f: Array) -> list[str]:
+    """Warn if many of the rows of `f` have a band that is too narrow for its points."""
+    if f.shape[1] < 12:
+        return []
+    top, drop = f[:, 4:-4], f[:, 4:-4] - (f[:, 3:-5] + f[:, 5:-3]) / 2
+    # A Lorentzian one step wide stands 40–80% of its height above the mean of its neighbours.
+    sharp = (drop > 0.38 * (top - np.minimum(f[:, :-8], f[:, 8:]))) & (top >= f[:, 3:-5])
+    least = np.maximum(0.05 * np.ptp(f, axis=1), 8 * estimate_noise(f))[:, None]
+    if (sharp & (top >= f[:, 5:-3]) & (drop > least)).any(axis=1).mean() <= 0.2:
+        return []
+    return [
+        "A band is about as narrow as the step between points, or narrower, or it is a spike. Its "
+        "area is then unknown, and the result is wrong near it. Measure with a finer step."
+    ]
+
+
+def causal(axis: Axis, real: bool = False) -> Causal:
+    """Return the causal transform on an axis. A recent one is not built again."""
+    return _built(axis.sort(axis.values).tobytes(), real)
+
+
+@lru_cache(maxsize=4)
+def _built(x: bytes, real: bool) -> Causal:
+    return Causal(Axis(np.frombuffer(x)), real)
