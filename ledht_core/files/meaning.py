@@ -86,7 +86,7 @@ def find_meanings(headings: Sequence[str], axis: str) -> list[Meaning]:
     letters = {text for text in texts if len(text) == 1}
     spectral = names_a_spectral_axis(axis) and "shift" not in axis.lower()
     symbols = {t: m[1].replace("κ", "k") for t in texts if (m := _SYMBOL.fullmatch(t))}
-    if letters == {"N", "K"} or letters == {"n", "K"}:
+    if letters in ({"N", "K"}, {"n", "K"}) or (letters <= {"N", "K"} and axis.isupper()):
         symbols |= {letter: letter.lower() for letter in letters}
     paired = set(symbols.values()) == {"n", "k"}
     lettered = not {letter.upper() for letter in letters} <= {"N", "K", "Κ", "Α", *_LETTERS}

@@ -120,7 +120,7 @@ class Rows:
         if wanted.step != 1 or not wanted:
             return np.array([self[k] for k in wanted], self.dtype).reshape(-1, self.shape[1])
         with naming(self._source.name):
-            if self._band_rows * self.shape[1] * self.dtype.itemsize > BAND_BYTES:
+            if self._band_rows > max(1, BAND_BYTES / (self.shape[1] * self.dtype.itemsize)):
                 self._unpack()
             if self._band_rows <= len(wanted):
                 return self._read(wanted.start, wanted.stop)

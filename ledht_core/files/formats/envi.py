@@ -1,5 +1,6 @@
 """ENVI images and libraries: a text header, read by `spectral`, beside a file of raw values."""
 
+import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,11 @@ from ...base.spectra import Numbered, Spectra
 from ...base.units import find_unit
 from ...base.validation import InputError
 from ..meaning import Meaning, stated
+from ..options import check_size
 from ..parts import Format, Part
 from ..rows import RawArray, Rows
 from ..source import Source
+from ..text import decode
 
 _SUFFIXES = ("", ".img", ".dat", ".raw", ".sli", ".bin", ".bsq", ".bil", ".bip", ".hyspex")
 #: Which dimension is the spectral one.
@@ -21,7 +24,10 @@ _DIMENSIONS = {"bsq": 0, "bil": 1, "bip": 2}
 
 
 def _is_header(source: Source) -> bool:
-    return source.opening.partition("\n")[0].strip() == "ENVI" and "bands" in source.opening.lower()
+    return (
+        source.opening.lstrip().partition("\n")[0].strip() == "ENVI"
+        and "bands" in source.opening.lower()
+    )
 
 
 def _header_beside(source: Source) -> Path | None:
@@ -45,15 +51,18 @@ def _read(source: Source) -> list[Part]:
         )
     header_path, path = _header_beside(source), source.path
     if header_path is None:
-        source.content(16 * 2**20)
         stem, suffixes = path.with_suffix(""), (*_SUFFIXES, *map(str.upper, _SUFFIXES))
         found = _first_file([Path(f"{stem}{suffix}") for suffix in suffixes])
         if found is None or found == path:
             raise InputError(f"It is an ENVI header, but there is no {stem.name}.img or .dat.")
         header_path, path = path, found
-    with warnings.catch_warnings():
+    check_size("Its header is", header_path.stat().st_size, 2**20)
+    text, notes = decode(header_path.read_bytes(), source.options.encoding)
+    with tempfile.TemporaryDirectory(prefix="ledht-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # About capitals in the names of fields.
-        header = envi.read_envi_header(str(header_path))
+        copy = Path(folder) / "header"  # The library takes only a path, in the locale's encoding.
+        copy.write_text(text.lstrip(), errors="replace")
+        header = envi.read_envi_header(str(copy))
     envi.check_compatibility(header)
     layout = envi.gen_params(header)
     if np.dtype(layout.dtype).kind == "c":
@@ -64,7 +73,7 @@ def _read(source: Source) -> list[Part]:
         shape, dimension = [layout.nrows, layout.ncols], _DIMENSIONS[header["interleave"].lower()]
         shape.insert(dimension, layout.nbands)
     file, size = source.cleanup.enter_context(path.open("rb")), path.stat().st_size
-    meaning, notes = stated(header.get("z plot titles", [""])[-1]), []
+    meaning = stated(header.get("z plot titles", [""])[-1])
     if scale := float(header.get("reflectance scale factor", 0)) or None:
         meaning = Meaning("reflectance")
         notes.append(f"The values are divided by its reflectance scale factor, {scale:g}.")

@@ -16,7 +16,7 @@ def _read(source: Source) -> list[Part]:
 
     entries = yaml.load(source.text(8 * 2**20)[0], yaml.BaseLoader)["DATA"][:10]
     entries = [{k: v for k, v in entry.items() if isinstance(v, str)} for entry in entries]
-    kinds = [entry.get("type", "").strip() for entry in entries]
+    kinds = [" ".join(entry.get("type", "").split()) for entry in entries]
     others = listed(kind for kind in kinds if kind not in _COLUMNS)
     notes = [f"Its {others} is left out: only tables are read."] if others else []
     parts: list[Part] = []
@@ -40,7 +40,7 @@ def _read(source: Source) -> list[Part]:
 FORMAT = Format(
     "refractiveindex.info",
     lambda source: re.search(
-        r"^\W?DATA\W?:.*\n(?:[^\n]*\n){0,9}?[ -]*\W?type\W?:", source.opening, re.M
+        r"^\W?DATA\W?:.*\n(?:[^\n]*\n){0,9}?[ \t-]*\W?type\W?:", source.opening, re.M
     ),
     _read,
 )

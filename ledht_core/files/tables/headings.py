@@ -64,7 +64,7 @@ def find_headings(table: Table) -> Headings:
             cells = [
                 text.removeprefix("#") if cells[-1].startswith("#") else text for text in cells
             ]
-        cells[0] = cells[0].lstrip("#% ")
+        cells[0] = re.sub(r"^(?:[# ]|%(?![TR]\b))+", "", cells[0])
         if len(cells) <= columns[-1] and not (len(cells) > 1 and find_unit(" ".join(cells))):
             if re.fullmatch(r"[-=_\s]+", "".join(cells)):
                 continue
@@ -86,14 +86,14 @@ def find_headings(table: Table) -> Headings:
         if back < len(table.above):
             samples = [cell(table.above[-back - 1], k - 1) if k else "" for k in columns]
         # Only a row of units has the names above it.
-        if not is_unit(found[-1][0]):
+        if not (is_unit(found[-1][0]) or found[-1][-1] in ("%", "[%]", "(%)")):
             break
     if not found:
         return Headings(blank, blank, blank)
     names, units = found[-1], found[0] if len(found) > 1 else [*blank[1:], spare]
     if len(found) > 1:
         names = [
-            f"{name} ({unit.strip('()[] ')})" if name == names[0] and unit else name
+            f"{name} ({unit.strip('()[] ')})" if name == names[0] and is_unit(unit) else name
             for name, unit in zip(names, units, strict=True)
         ]
     return Headings(names, units, samples, top if top is not None and len(top) else None)

@@ -49,6 +49,8 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
         return [Part(long, find_meanings(headings.names[-1:], headings.names[-2]))]
 
     names, top = headings.names, headings.top
+    if len(names) == 1 and table.first.texts and names_a_spectral_axis(names[0]):
+        raise InputError(f"Line {lines[0]}: {labels[0]!r:.60}, beside the axis, is not a number.")
     cornered = np.isnan(numbers[0, 0]) and table.first.open_corner and min(numbers.shape) > 1
     if top is None and cornered and not labels[0] and (preamble or not any(names)):
         # An empty corner: the first row heads the other columns.
@@ -145,7 +147,10 @@ def _split_axes(
         described = [f"{names[k]} {headings.units[k]}".strip() for k in group]
         chosen, unit = [title[k] for k in group], find_unit(heading or "")
         spectra = Spectra(x.copy(), values, chosen, heading, unit, notes=tuple(notes))
-        parts.append(Part(spectra, find_meanings(described, heading or ""), group))
+        meanings = find_meanings(described, heading or "")
+        if set(meanings) == {Meaning()} and {headings.units[k] for k in group} == {"A"}:
+            meanings = [stated("A")]  # PerkinElmer's row of units.
+        parts.append(Part(spectra, meanings, group))
     return parts
 
 
@@ -180,9 +185,14 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     indexed = len(series) > 2 and _is_counter(first) and looks_like_axis(series[1])
     if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
         return 1
+    if names[0] and not names_an_axis(names[0]) and not looks_like_axis(first):
+        for k, name in enumerate(names):
+            if names_a_spectral_axis(name) and looks_like_axis(series[k]):
+                return k
     known = first[np.isfinite(first)]
     steps = np.diff(known)
-    ordered = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95 if len(steps) else True
+    turns = min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0))
+    ordered = turns <= (len(steps) >= _CONVINCING) or turns < 0.05 * len(steps)
     gaps = np.diff(np.sort(known))
     if ordered or names_an_axis(names[0]) or 0 < gaps.max() < 5 * gaps.min():
         return 0

@@ -31,7 +31,9 @@ def wide_map(table: Table) -> Spectra | None:
         return None
     if known[0] != count and looks_like_axis(numbers[:, 0]):
         return None
-    return arrange(Spectra(x, body[:, count:], Numbered(len(body)), "x"), body[:, :count])
+    found = arrange(Spectra(x, body[:, count:], Numbered(len(body)), "x"), body[:, :count])
+    # A third coordinate that fits no grid is a spectrum's first point, whose position is missing.
+    return None if count == 3 and len(found.shape) == 1 else found
 
 
 def long_map(table: Table, headings: Headings) -> Spectra | None:
