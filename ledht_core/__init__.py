@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .files.reading import read_spectra
     from .library.cars import Raman, raman_from_cars
     from .library.estimator import LeDHT, load
-    from .library.optics import kramers_kronig
+    from .library.optics import kramers_kronig, optical_constants
     from .model.recipe import Recipe
 
 __version__ = version("ledht")
@@ -26,6 +26,7 @@ __all__ = [
     "dht",
     "kramers_kronig",
     "load",
+    "optical_constants",
     "raman_from_cars",
     "raman_shift",
     "read_spectra",
@@ -42,6 +43,7 @@ _HOMES = {
     "Raman": ".library.cars",
     "raman_from_cars": ".library.cars",
     "kramers_kronig": ".library.optics",
+    "optical_constants": ".library.optics",
     "raman_shift": ".base.units",
     "DataWarning": ".base.validation",
     "InputError": ".base.validation",

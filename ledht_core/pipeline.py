@@ -182,9 +182,10 @@ def _choose_kind(spectra: Spectra, name: str | None) -> tuple[type[Kind], list[s
         return kind, []
     says = f"The file says that it holds {QUANTITIES.get(stated, stated)}"
     if stated in kind.refuses:
+        own = KINDS[kind_for(stated)]
         raise InputError(
             f"{says} ({spectra.names[0]!r:.40}), which cannot be taken as {kind.given}. "
-            f'Ask for "{kind_for(stated)}".'
+            + (f'Ask for "{own.name}".' if own.quantity else "Choose its columns.")
         )
     return kind, [f"{says}, and it is taken as {kind.given} as you asked."]
 

@@ -29,6 +29,10 @@ def measured(kind, count):
         "hilbert": (index.imag, {}),
         "k": (index.imag, anchors),
         "absorbance": (depth * 2 / np.log(10), {"thickness": 2}),
+        "transmittance": (100 * np.exp(-2 * depth), {"thickness": 2}),
+        "absorption-coefficient": (1e4 * depth, {"anchors": {16969: 1.5}}),
+        "n": (index.real, {}),
+        "real-permittivity": (epsilon.real, {}),
         "permittivity": (epsilon.imag, anchors),
         "cars": (1000 * abs(epsilon / 2) ** 2, {"reference": np.full(len(X), 1000.0)}),
     }[kind]

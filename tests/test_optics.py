@@ -54,7 +54,7 @@ def test_anchors_are_values_of_n(method):
 def test_error_bars_cover_the_measured_n():
     covered = []
     for x, n, k in cut_band(["ethanol"]):
-        result, std = kramers_kronig(k, x, return_std=True)
+        result, std = kramers_kronig(k, x, return_std=True, method="default")
         covered += list(np.abs(result - n - np.mean(result - n)) < 2 * std)
     assert np.mean(covered) >= 0.85
 
@@ -77,7 +77,7 @@ def test_gain_on_the_measured_cut_band(preset, least):
         (NU - 100, {"unit": "nm"}, "above 0"),
         (NU, {"unit": "furlong"}, "unit must be one of"),
         (NU, {"quantity": "absorbance"}, "thickness"),
-        (NU, {"unit": "nm", "anchors": {50: 1}}, "anchor at 50 lies outside"),
+        (NU, {"unit": "nm", "anchors": {50: 1}, "method": "dht"}, "anchor at 50 lies outside"),
         (NU, {"method": "dht", "return_std": True}, "has none"),
     ],
 )

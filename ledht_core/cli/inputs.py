@@ -12,7 +12,7 @@ from ..base.axis import Axis
 from ..base.spectra import Scale, Spectra
 from ..base.validation import Array, InputError
 from ..files.options import Options
-from ..files.reading import open_spectra, read_named, read_path
+from ..files.reading import open_each, read_named, read_path
 from ..files.recipes import read_recipe
 from ..kinds.options import parse_anchors
 from ..model.recipe import PRESETS, Recipe
@@ -56,17 +56,19 @@ def reading_options(arguments: Namespace) -> Options:
 
 
 @contextmanager
-def open_input(arguments: Namespace) -> Iterator[Spectra]:
-    """Open the input. An image stays in its file."""
-    with open_spectra(arguments.input, reading_options(arguments)) as spectra:
-        for note in spectra.notes:
+def open_input(arguments: Namespace, *, several: bool = False) -> Iterator[list[Spectra]]:
+    """Open the input's spectra: with `several`, those on each of its axes. An image is not read."""
+    with open_each(arguments.input, reading_options(arguments), several=several) as each:
+        for note in dict.fromkeys(note for spectra in each for note in spectra.notes):
             if any(word in note for word in ("left out", "merged", "The axis is")):
                 say(f"note: {note}")
         if arguments.axis:
-            positions, name, unit = read_axis(arguments.axis)
-            Axis.of(positions, len(spectra.axis))
-            spectra = replace(spectra, axis=positions, axis_name=name, unit=unit)
-        yield spectra
+            x, name, unit = read_axis(arguments.axis)
+            each = [
+                replace(s, axis=Axis.of(x, len(s.axis)).values, axis_name=name, unit=unit)
+                for s in each
+            ]
+        yield each
 
 
 def request_from(arguments: Namespace, **more: Any) -> Request:
@@ -77,8 +79,7 @@ def request_from(arguments: Namespace, **more: Any) -> Request:
         if value is not None and option.type == "anchors":
             value = parse_anchors(value)
         elif value is not None and option.type == "spectra":
-            text = Options(decimal=arguments.decimal, encoding=arguments.encoding)
-            value = read_named(value, text, arguments.input)
+            value = read_named(value, reading_options(arguments), arguments.input)
         options[name] = value
     # `ledht tune` serves several commands' kinds, and a flag of one command picks that command.
     given = {name for name, value in options.items() if value not in (None, False)}

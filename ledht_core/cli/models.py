@@ -65,7 +65,7 @@ def tune(arguments: Namespace) -> None:
     """Choose a recipe from spectra, say why, and save it or its model."""
     suffix = check_suffix(arguments.output, (".npz", ".toml"))
     protect_inputs(arguments, [arguments.output])
-    with open_input(arguments) as spectra:
+    with open_input(arguments) as [spectra]:
         made = plan(spectra, request_from(arguments, method="auto"))
     if not isinstance(made.transform, LearnedMatrix):
         raise InputError(f"{made.kind.title} has no recipe to choose.")

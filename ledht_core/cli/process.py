@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ..base.spectra import QUANTITIES, Spectra
 from ..base.stack import row_slices
 from ..base.validation import Array
-from ..files.writing import result_paths, result_writer
+from ..files.writing import Writer, is_table, result_paths, results_writer
 from ..kinds import KINDS, kind_for
 from ..model.saving import read_model
 from ..pipeline import Plan, Tally, plan
@@ -23,42 +23,47 @@ from .messages import say
 def process(arguments: Namespace) -> None:
     """Take the input through the pipeline to the output, a block at a time."""
     protect_inputs(arguments, [arguments.output])
-    with open_input(arguments) as spectra:
-        request = request_from(
-            arguments,
-            method=_method(arguments),
-            resample=arguments.resample,
-            std=arguments.std,
-            dtype=np.float32 if arguments.float32 else np.float64,
-        )
-        made, tally = plan(spectra, request), Tally(spectra)
-        protect_inputs(arguments, result_paths(arguments.output, made.outputs))
-        suited = KINDS[kind_for(spectra.quantity)]
+    request = request_from(
+        arguments,
+        method=_method(arguments),
+        resample=arguments.resample,
+        std=arguments.std,
+        dtype=np.float32 if arguments.float32 else np.float64,
+    )
+    with (
+        open_input(arguments, several=is_table(arguments.output)) as each,
+        results_writer(arguments.output) as opener,
+    ):
+        plans = [plan(spectra, request) for spectra in each]
+        protect_inputs(arguments, result_paths(arguments.output, plans[0].outputs))
+        suited = KINDS[kind_for(each[0].quantity)]
         if suited.quantity and not getattr(arguments, "kind", True):
             say(
                 f"note: The file holds {QUANTITIES[suited.quantity]}, and this is its plain "
                 f"Hilbert transform. For {suited.title}, add --kind {suited.name}."
             )
-        for note in made.notes:
+        for note in dict.fromkeys(note for made in plans for note in made.notes):
             say(f"note: {note}")
-        for warning in made.warnings:
+        for warning in dict.fromkeys(warning for made in plans for warning in made.warnings):
             say(f"warning: {warning}")
+        for spectra, made in zip(each, plans, strict=True):
+            with opener(spectra, made.kind.scale, made.outputs, made.dtype) as write:
+                for warning in _stream(spectra, made, write, arguments.scheduler):
+                    say(f"warning: {warning}")
 
-        places = row_slices(*spectra.values.shape)
-        with (
-            result_writer(
-                arguments.output, spectra, made.kind.scale, made.outputs, made.dtype
-            ) as write,
-            tqdm(total=len(spectra.values), unit=" spectra", disable=len(places) < 2) as bar,
-            closing(_results(spectra, places, made, arguments.scheduler)) as results,  # type: ignore[type-var]
-        ):
-            for place, rows, (arrays, counts) in results:
-                write(place, arrays)
-                tally.add(place.start, rows, arrays, counts)
-                bar.update(len(rows))
-            losses = tally.warnings()
-    for warning in losses:
-        say(f"warning: {warning}")
+
+def _stream(spectra: Spectra, made: Plan, write: Writer, scheduler: str | None) -> list[str]:
+    """Write every block's result, and return what was repaired or lost."""
+    places, tally = row_slices(*spectra.values.shape), Tally(spectra)
+    with (
+        tqdm(total=len(spectra.values), unit=" spectra", disable=len(places) < 2) as bar,
+        closing(_results(spectra, places, made, scheduler)) as results,  # type: ignore[type-var]
+    ):
+        for place, rows, (arrays, counts) in results:
+            write(place, arrays)
+            tally.add(place.start, rows, arrays, counts)
+            bar.update(len(rows))
+    return tally.warnings()
 
 
 def _method(arguments: Namespace) -> Any:

@@ -1,15 +1,20 @@
 """The kinds of measurement. A new kind is one file and one line in this table."""
 
+from .absorption import FromAbsorbance, FromCoefficient, FromTransmittance
 from .cars.kind import Cars
 from .hilbert import Hilbert
 from .kind import Kind
-from .optics import FromAbsorbance, FromK, FromPermittivity
+from .optics import FromK, FromN, FromPermittivity, FromRealPermittivity
 
 _TABLE: tuple[type[Kind], ...] = (
     Hilbert,
     FromK,
     FromAbsorbance,
+    FromTransmittance,
+    FromCoefficient,
     FromPermittivity,
+    FromN,
+    FromRealPermittivity,
     Cars,
 )
 KINDS = {kind.name: kind for kind in _TABLE}

@@ -1,9 +1,10 @@
-"""Kramers–Kronig analysis: n from k, and the real from the imaginary permittivity.
+"""Kramers–Kronig analysis: n from k, ε′ from ε″, and the other way round.
 
 With ν ascending, Re(ν) − constant = −ℋ{Im}(ν) + (1/π) ∫ Im(ν′)/(ν′ + ν) dν′. The second term is
-the mirror image of the spectrum at negative frequency.
+the mirror image of the spectrum at negative frequency, which a causal transform already includes.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +14,14 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.spectra import Output
+from ..base.stack import Stack
 from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ..base.validation import Array, InputError, check_number
-from ..model.anchors import Anchor, point_anchors
+from ..model.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
+from ..model.recipe import Recipe
 from ..model.transform import Transform
+from ..model.uncertainty import estimate_noise
+from . import dispersion
 from .kind import Block, Computed, Kind
 from .options import option
 
@@ -28,7 +33,10 @@ UNDETERMINED = (
 
 @dataclass(eq=False, kw_only=True)
 class Optical(Kind):
-    """A measurement on an axis of frequency or wavelength."""
+    """A measurement on an axis of frequency or wavelength.
+
+    Each can compute the arrays "n", "k", "n_std" and "k_std", besides its outputs.
+    """
 
     def __post_init__(self) -> None:
         if self.scale.name is None:
@@ -54,35 +62,85 @@ class Optical(Kind):
         """The axis in cm⁻¹, in the caller's order."""
         return to_wavenumber(self.scale.positions, str(self.scale.unit))
 
+    @cached_property
+    def in_wavenumbers(self) -> float:
+        """One unit of `axis`, in cm⁻¹."""
+        return float(self.wavenumbers.max() / self.axis.values.max())
+
 
 @dataclass(eq=False, kw_only=True)
 class FromK(Optical):
-    """n from k. Anchors are values of the result."""
+    """n from k, and the base of the kinds that take one part of a response to the other."""
 
     name = "k"
     title = "n from k"
     given = "k"
     quantity = "k"
-    refuses = ("transmittance",)
+    refuses = ("transmittance", "mixed")
+    own_methods = ("causal",)
     floating = True
     found: ClassVar[Output] = Output("n", "n")
+    #: Whether the response is the permittivity, and not the refractive index.
+    squared: ClassVar[bool] = False
+    #: The factor between ℋ of the signal and the result.
+    sign: ClassVar[int] = -1
 
     anchors: Mapping[float, Anchor] | None = option(
-        "anchors", "Anchors", "Known values of the result.", flag="anchor"
+        "anchors",
+        "Anchors",
+        "Known values of the result, inside the window or outside it. The position inf is n∞.",
+        flag="anchor",
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._known: Anchors | None = None
         if self.anchors:
-            # Checked in the caller's unit, so that a message quotes the caller's numbers.
-            point_anchors(self.anchors, Axis(self.scale.positions))
-        else:
+            at = {self._frequency(x): known for x, known in check_anchors(self.anchors).items()}
+            self._known = point_anchors(at, self.axis, outside=True)._replace(firm=False)
+        elif self.floating:
             self.notes.append(UNDETERMINED)
 
+    def _frequency(self, position: float) -> float:
+        """Return an anchor's place on `axis`. In any unit, infinity stands for n∞."""
+        if check_number("An anchor's position", position, 0, math.inf) == math.inf:
+            return math.inf
+        return float(self.positions(np.array(position, float)))
+
+    def study(self, stack: Stack) -> None:
+        """Say if the values cannot be an absorption, and if dispersion is allowed for."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            k = self.signal(stack.sample[:: 1 + len(stack.sample) // 32])
+        k = k[np.isfinite(k).all(axis=1)]
+        if not len(k) or not self.floating:
+            return
+        floor = np.maximum(0.3 * np.abs(k).max(axis=1), 6 * estimate_noise(k))
+        if np.mean(k.min(axis=1) < -floor) > 0.5:
+            self.warnings.append(
+                f"The absorption is strongly negative, so the values may not be {self.given}. Is "
+                "the sign convention n − ik, or was too large a background subtracted?"
+            )
+        elif not self.squared and max(50, 0.8 * k.max()) < np.median(k) < 110:
+            self.warnings.append(
+                f"k is about {np.median(k):.0f} at most points, so the values may not be "
+                f"{self.given}. Are they per cent transmittance or reflectance?"
+            )
+        if self._dispersion(k)[2]:
+            self.notes.append(dispersion.NOTE)
+
+    def transform(self, method: Recipe | str | None, stack: Stack) -> Transform:
+        """Return the transform that `method` names. The default is the causal one."""
+        if method not in (None, "causal"):
+            return super().transform(method, stack)
+        from ..model.causal.transform import causal  # noqa: PLC0415 (slow to import)
+
+        return causal(self.axis, real=self.sign > 0)
+
     def outputs(self, std: bool) -> tuple[Output, ...]:
-        """Return the real part, and its standard deviation."""
+        """Return the other part, and its standard deviation."""
         name, heading, _ = self.found
-        main = Output(name, heading if self.anchors else f"{heading} − constant")
+        known = self.anchors or not self.floating
+        main = Output(name, heading if known else f"{heading} − constant")
         return (main, Output("std", f"{heading} std"))[: 1 + std]
 
     @cached_property
@@ -96,17 +154,59 @@ class FromK(Optical):
         spread = CubicSpline(np.log(nodes), np.eye(len(nodes)), axis=1)(np.log(x))
         return (weights / np.pi / (x + nodes[:, None])).T, spread
 
+    def _dispersion(self, k: Array) -> tuple[Anchors | None, Array | float, bool]:
+        """Return the anchors and the result's term that allow for bands in the ultraviolet."""
+        if self._known is None or self._known.beyond is None or not self.floating:
+            return self._known, 0.0, False
+        return dispersion.allow_for(self._known, self.axis.x, self.in_wavenumbers, k, self.squared)
+
     def compute(self, block: Block, transform: Transform) -> Computed:
-        """Apply the transform, and add the mirror term."""
-        k = self.signal(block.rows)
-        mirror = k @ self._mirror[0] @ self._mirror[1] + transform.mirror_outside(k)
-        known = None
-        if self.anchors:
-            at = self.positions(np.array(list(self.anchors), float)).clip(*self.axis.x[[0, -1]])
-            known = point_anchors(dict(zip(at, self.anchors.values(), strict=True)), self.axis)
-            known = known._replace(values=mirror @ known.weights.T - known.values)
-        g, std, _ = transform.apply(k, known, "std" in block.wanted, block.dtype)
-        return Computed({self.found.name: mirror - g, "std": std})
+        """Apply the transform, with the mirror term and the anchors."""
+        f = self.signal(block.rows)
+        known, added, _ = self._dispersion(f)
+        if not transform.causal:
+            added = added + f @ self._mirror[0] @ self._mirror[1] + transform.mirror_outside(f)
+        elif (recipe := transform.described()[0]) and (recipe.part == "odd") != (self.sign > 0):
+            raise InputError(
+                f"A causal recipe with the {recipe.part} part cannot take {self.given}."
+            )
+        if known is not None:
+            if known.beyond is not None and not transform.reaches_beyond:
+                place = list(self.anchors or ())[int(np.argmin(known.weights.any(axis=1)))]
+                raise InputError(
+                    f"The anchor at {place:g} lies outside the axis of {Axis(self.scale.positions)}. "
+                    'Only the default method and "causal" take such an anchor.'
+                )
+            moved = known.values - np.broadcast_to(added, f.shape) @ known.weights.T
+            known = known._replace(values=self.sign * np.nan_to_num(moved))
+        bars = not {"std", "n_std", "k_std"}.isdisjoint(block.wanted)
+        g, std, contradicted = transform.apply(f, known, bars, block.dtype)
+        arrays = {self.found.name: self.sign * g + added, "std": std}
+        if "k" in block.wanted and "n" in block.wanted:
+            arrays |= self._index(f, self.sign * g + added, std)
+        return Computed(arrays, {CONTRADICTED: contradicted})
+
+    def _index(self, given: Array, found: Array, std: Array | None) -> dict[str, Array]:
+        """Return n and k with their standard deviations, which are NaN if the method has none."""
+        std = np.full(given.shape, np.nan) if std is None else std
+        noise = np.broadcast_to(estimate_noise(given)[:, None], given.shape)
+        (real, a), (imaginary, b) = [(found, std), (given, noise)][:: -self.sign]
+        value = real + 1j * imaginary
+        if self.squared:
+            # Noise may take ε″ below zero. The root keeps k's sign with it, and n above zero.
+            value = np.sqrt(value)
+            slope = 1 / (2 * np.where(value == 0, 1e-30, value))
+            a, b = (
+                np.hypot(slope.real * a, slope.imag * b),
+                np.hypot(slope.imag * a, slope.real * b),
+            )
+        lost = 0 * found
+        return {
+            "n": value.real + lost,
+            "k": value.imag + lost,
+            "n_std": a + lost,
+            "k_std": b + lost,
+        }
 
 
 @dataclass(eq=False, kw_only=True)
@@ -118,27 +218,29 @@ class FromPermittivity(FromK):
     given = "ε″"
     quantity = "permittivity"
     found = Output("permittivity", "ε′")
+    squared = True
 
 
 @dataclass(eq=False, kw_only=True)
-class FromAbsorbance(FromK):
-    """n from −log₁₀ of the internal transmittance."""
+class FromN(FromK):
+    """k from n. The constant of n drops out, so the result needs no anchor."""
 
-    name = "absorbance"
-    title = "n from absorbance"
-    given = "absorbance"
-    quantity = "absorbance"
+    name = "n"
+    title = "k from n"
+    given = "n"
+    quantity = "n"
+    found = Output("k", "k")
+    floating = False
+    sign = 1
 
-    thickness: float = option("number", "Thickness", "The path length.", unit="µm", required=True)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"For {self.given}, the thickness in µm", self.thickness, 1e-6)
-        if self.axis.x[0] == 0:
-            raise InputError("Absorbance does not give k at a frequency of 0.")
+@dataclass(eq=False, kw_only=True)
+class FromRealPermittivity(FromN):
+    """ε″ from ε′. Conduction at zero frequency leaves no trace in ε′, and is not in the result."""
 
-    def signal(self, rows: Array) -> Array:
-        """Return k on the sorted axis."""
-        return self.axis.sort(
-            rows * np.log(10) / (4e-4 * np.pi * self.wavenumbers * self.thickness)
-        )
+    name = "real-permittivity"
+    title = "ε″ from ε′"
+    given = "ε′"
+    quantity = "real-permittivity"
+    found = Output("permittivity", "ε″")
+    squared = True

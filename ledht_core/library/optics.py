@@ -1,18 +1,139 @@
 """Optical constants, as functions."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal, overload
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.spectra import Spectra
-from ..base.validation import Array
+from ..base.spectra import QUANTITIES, Spectra
+from ..base.validation import Array, InputError, check_choice, warn
+from ..kinds import KINDS
+from ..kinds.optics import UNDETERMINED, Optical
+from ..model.anchors import Anchor, check_anchors
 from ..model.recipe import Recipe
-from ..pipeline import Request
-from .calling import call
+from ..model.transform import Beyond, Classical
+from ..pipeline import Plan, Request, plan
+from .calling import call, gather
 
 if TYPE_CHECKING:
     from .estimator import LeDHT
+
+KnownValues = Mapping[float, float | tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class OpticalConstants:
+    """What `optical_constants` returns. Each array has the input's shape and order.
+
+    Attributes
+    ----------
+    n, k : array
+        The complex refractive index is n + ik. With no anchor, n may lack its constant.
+    n_std, k_std : array
+        Standard deviations. They are NaN for a classical method, which has none.
+    notes : tuple of str
+        What was assumed, in words.
+    """
+
+    n: Array
+    k: Array
+    n_std: Array
+    k_std: Array
+    notes: tuple[str, ...]
+    _plan: Plan = field(repr=False)
+    _spectra: Spectra = field(repr=False)
+
+    @property
+    def permittivity(self) -> Array:
+        """The complex (n + ik)². It warns if it rests on an n that lacks its constant."""
+        if UNDETERMINED in self.notes:
+            warn(UNDETERMINED)
+        return (self.n + 1j * self.k) ** 2
+
+    @property
+    def permittivity_std(self) -> Array:
+        """The standard deviation of the complex permittivity."""
+        return 2 * np.hypot(self.n, self.k) * np.hypot(self.n_std, self.k_std)
+
+    @cached_property
+    def beyond(self) -> Beyond | None:
+        """The signal assumed outside the window: `axis`, `values`, and the band `low` to `high`.
+
+        It has a row for each spectrum, and is None if the method does not make it explicit.
+        """
+        rows = self._plan.select(np.asarray(self._spectra.values))
+        return self._plan.kind.beyond(rows, self._plan.transform)
+
+
+def _request(
+    values: Any, unit: str | None, quantity: str | None, anchors: KnownValues | None, **options: Any
+) -> Request:
+    stated = values if isinstance(values, Spectra) else None
+    optical = [name for name, kind in KINDS.items() if issubclass(kind, Optical)]
+    if quantity is None and stated and stated.quantity not in (None, *optical):
+        raise InputError(
+            f"The file holds {QUANTITIES.get(str(stated.quantity), stated.quantity)}, not one of "
+            f"{', '.join(optical)}. Choose its columns, or give the quantity."
+        )
+    if unit is None and stated and stated.unit is None and stated.positions is not None:
+        warn("The spectra do not state their axis's unit, so it is taken as cm⁻¹.")
+    known = {
+        x: Anchor(*v) if isinstance(v, tuple | list) and len(v) == 2 else Anchor(v)
+        for x, v in check_anchors(anchors or {}).items()
+    }
+    return Request(
+        kind=check_choice("quantity", quantity or (stated and stated.quantity) or "k", optical),
+        options={"anchors": known or None, **options},
+        unit=unit or (stated.unit if stated else None) or "cm-1",
+    )
+
+
+def optical_constants(
+    values: ArrayLike | Spectra,
+    axis: ArrayLike | None = None,
+    *,
+    quantity: str | None = None,
+    unit: str | None = None,
+    anchors: KnownValues | None = None,
+    method: "LeDHT | Recipe | str | None" = None,
+    **options: Any,
+) -> OpticalConstants:
+    """Return n, k and the permittivity, with error bars, from what an instrument measures.
+
+    Parameters
+    ----------
+    values : array, shape (..., N), or Spectra
+    axis : array, shape (N,), optional
+        In any order and spacing. `Spectra` bring their own.
+    quantity : str, optional
+        What `values` are: "k", "absorbance", "transmittance" (a fraction or per cent),
+        "absorption-coefficient" (in cm⁻¹), "reflectance" (near normal incidence), "permittivity"
+        (ε″), "n" or "real-permittivity" (ε′). Left out, it is what the file states, or else "k".
+    unit : {"cm-1", "nm", "um", "eV", "THz", "Hz"}, optional
+        The unit of `axis`. Left out, it is what the file states, or else "cm-1".
+    anchors : {position: value or (value, standard deviation)}, optional
+        Known values of n, or of ε′ if ε″ is given. A position may lie outside the window, and
+        `math.inf` stands for n∞: the n that is left far above all the bands that are accounted for.
+    method : LeDHT, Recipe or str, optional
+        As for `kramers_kronig`.
+    **options
+        The quantity's own: `thickness` in µm for absorbance and transmittance; `ends`, `falloff`
+        and `transparent` for reflectance. One that does not apply is refused.
+    """
+    request = replace(_request(values, unit, quantity, anchors, **options), method=method)
+    spectra = gather(values, axis)
+    classical = (
+        isinstance(plan(spectra, request, check=False).transform, Classical) if method else False
+    )
+    names = ("n", "k", "n_std", "k_std")[: 2 if classical else 4]
+    arrays, made, _ = call(values, axis, replace(request, std=not classical, arrays=names))
+    bars = (arrays.get(name, arrays["n"] * np.nan) for name in ("n_std", "k_std"))
+    return OpticalConstants(
+        arrays["n"], arrays["k"], next(bars), next(bars), tuple(made.notes), made, spectra
+    )
 
 
 @overload
@@ -21,7 +142,7 @@ def kramers_kronig(
     axis: ArrayLike | None = None,
     *,
     return_std: Literal[False] = False,
-    **options: object,
+    **options: Any,
 ) -> Array: ...
 @overload
 def kramers_kronig(
@@ -29,7 +150,7 @@ def kramers_kronig(
     axis: ArrayLike | None = None,
     *,
     return_std: Literal[True],
-    **options: object,
+    **options: Any,
 ) -> tuple[Array, Array]: ...
 def kramers_kronig(  # type: ignore[misc]
     values: ArrayLike | Spectra,
@@ -38,40 +159,29 @@ def kramers_kronig(  # type: ignore[misc]
     unit: str | None = None,
     quantity: str | None = None,
     thickness: float | None = None,
-    anchors: Mapping[float, float] | None = None,
+    anchors: KnownValues | None = None,
     method: "LeDHT | Recipe | str | None" = None,
     return_std: bool = False,
+    **options: Any,
 ) -> Array | tuple[Array, Array]:
-    """Return n from k or absorbance, or the real from the imaginary permittivity.
+    """Return the part of the response that was not measured: n from k, ε′ from ε″, or the reverse.
 
-    No window determines the result's constant. Without anchors, only its shape has meaning.
+    No window determines the constant of n or ε′. Without anchors, only their shape has meaning.
 
     Parameters
     ----------
-    values : array, shape (..., N)
-    axis : array, shape (N,)
-    unit : {"cm-1", "nm", "um", "eV", "THz"}
-        The unit of `axis`. Wavelengths are converted to cm⁻¹, in which a recipe's widths and a
-        model's axis must then be.
-    quantity : {"k", "absorbance", "permittivity"}
-        What `values` are. Absorbance is −log₁₀ of the internal transmittance.
+    values, axis, unit, quantity, anchors, **options
+        As for `optical_constants`. Anchors are values of the result.
     thickness : float, optional
-        The path length in µm, which absorbance needs.
-    anchors : {position: value}, optional
-        Known values of the result, at positions in `unit`.
+        The path length in µm, which absorbance and transmittance need.
     method : LeDHT, Recipe or str, optional
-        A fitted model, a recipe to train, "auto", "dht", "dht-pad", "haar" or "maclaurin".
-        Left out, the default recipe is trained.
+        A fitted model, a recipe, a preset's name, "auto", "causal", "dht", "dht-pad", "haar" or
+        "maclaurin". Wavelengths are converted to cm⁻¹, in which a recipe's widths and a model's
+        axis must then be.
     return_std : bool
         Whether to return a standard deviation for each point as well.
     """
-    stated = values if isinstance(values, Spectra) else None
-    request = Request(
-        kind=quantity or (stated and stated.quantity) or "k",
-        options={"thickness": thickness, "anchors": anchors or None},
-        method=method,
-        unit=unit or (stated and stated.unit) or "cm-1",
-        std=return_std,
-    )
-    result, *std = call(values, axis, request).arrays.values()
-    return (result, std[0]) if return_std else result
+    request = _request(values, unit, quantity, anchors, thickness=thickness, **options)
+    arrays = call(values, axis, replace(request, method=method, std=return_std)).arrays
+    result = next(iter(arrays.values()))
+    return (result, arrays["std"]) if return_std else result
