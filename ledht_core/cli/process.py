@@ -11,7 +11,8 @@ from tqdm import tqdm
 from ..base.spectra import QUANTITIES, Spectra
 from ..base.stack import row_slices
 from ..base.validation import Array
-from ..files.writing import Writer, is_table, result_paths, results_writer
+from ..files.hdf5_out import Writer
+from ..files.writing import is_table, result_paths, results_writer
 from ..kinds import KINDS, kind_for
 from ..model.saving import read_model
 from ..pipeline import Plan, Tally, plan

@@ -76,7 +76,7 @@ class FromK(Optical):
     title = "n from k"
     given = "k"
     quantity = "k"
-    refuses = ("transmittance", "mixed")
+    refuses: ClassVar[tuple[str, ...]] = ("transmittance", "mixed")
     own_methods = ("causal",)
     floating = True
     found: ClassVar[Output] = Output("n", "n")
@@ -174,7 +174,8 @@ class FromK(Optical):
             if known.beyond is not None and not transform.reaches_beyond:
                 place = list(self.anchors or ())[int(np.argmin(known.weights.any(axis=1)))]
                 raise InputError(
-                    f"The anchor at {place:g} lies outside the axis of {Axis(self.scale.positions)}. "
+                    f"The anchor at {place:g} lies outside the axis of "
+                    f"{Axis(self.scale.positions)}. "
                     'Only the default method and "causal" take such an anchor.'
                 )
             moved = known.values - np.broadcast_to(added, f.shape) @ known.weights.T

@@ -105,11 +105,11 @@ class Causal(Transform):
         if anchors is not None or std:
             shapes = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
             modes, far = self._inside(shapes)[:, self._window], None
-            if anchors is not None and anchors.beyond is not None:
-                weights = self._inside.at(anchors.beyond) * ~anchors.weights.any(axis=1)
+            if anchors is not None and (at := anchors.beyond) is not None:
+                weights = self._inside.at(at) * ~anchors.weights.any(axis=1)
                 anchors = anchors._replace(values=anchors.values + whole @ weights)
                 # An anchor is where the material is transparent, so no unseen band lies near it.
-                near = np.abs(np.log(self._reach(shapes)[:, None] / anchors.beyond.clip(1e-300)))
+                near = np.abs(np.log(self._reach(shapes)[:, None] / at.clip(1e-300)))
                 far = shapes @ weights * (near > 1)
             elif anchors is None and not self._real:
                 modes = modes - modes.mean(axis=1, keepdims=True)  # The constant is not determined.
