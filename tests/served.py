@@ -18,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 #: No test waits for time to pass. This only bounds a wait for a condition, on a busy machine.
 PATIENCE = 180_000
 expect.set_options(timeout=PATIENCE)
-DRAWN = ".js-plotly-plot .main-svg"
+DRAWN = ".js-plotly-plot .main-svg, .ledht-dashboard .ledht-scene path.ledht-ours"
 #: The y values of a named trace in the first plot that is on screen.
 PLOTTED = """(name) => {
     const plot = [...document.querySelectorAll(".js-plotly-plot")].find((p) => p.offsetParent);
@@ -43,14 +43,14 @@ def launch(playwright):
 
 
 @contextmanager
-def serve(folder, prefix=(), **environment):
+def serve(folder, prefix=(), options=(), **environment):
     """Run `ledht` (or $LEDHT) on a free port, and yield its address and process."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = (
         [os.environ["LEDHT"]] if "LEDHT" in os.environ else [sys.executable, "-m", "ledht_core"]
     )
-    arguments = [*prefix, *command, "--no-browser", "--port", str(port)]
+    arguments = [*prefix, *command, "--no-browser", "--port", str(port), *options]
     with subprocess.Popen(arguments, cwd=folder, env=os.environ | environment) as process:
         try:
             while True:

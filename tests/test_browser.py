@@ -1,41 +1,69 @@
 """The server, the template and the lessons, driven in Chromium."""
 
 import http.client
+import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import psutil
 import pytest
 from playwright.sync_api import expect
-from served import changes, serve
+from served import PATIENCE, PLOTTED, changes, inaccessible, kernel_of, lose_and_restore, serve
 
-PAGES = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+from ledht_core.plots.base import DARK
+
+NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+PAGES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_page_works_from_the_keyboard_and_is_labelled(visit, name):
-    page = visit(f"voila/render/{name}")
-    links = page.get_by_role("navigation").get_by_role("link")
-    assert sorted(link.get_attribute("href") for link in links.all()) == PAGES
-    slider = page.locator("[role=slider][aria-label]:visible").first
-    changes(page, lambda: slider.press("ArrowRight"))
-    nameless = [
-        line
-        for line in page.locator("#rendered_cells").aria_snapshot().splitlines()
-        if line.strip(" -").split(" ")[0].rstrip(":")
-        in ("slider", "combobox", "checkbox", "textbox", "spinbutton", "button")
-        and '"' not in line.split(":")[0]
-    ]
-    assert nameless == []
+def test_every_page_is_accessible_on_a_dark_phone_and_works_from_the_keyboard(visit, name):
+    page = visit(f"voila/render/{name}", width=390, color_scheme="dark")
+    links = page.locator(".ledht-nav a").evaluate_all("(links) => links.map((a) => a.pathname)")
+    assert {Path(link).name for link in links} == set(PAGES)
+    expect(page.locator(".ledht-waiting")).to_have_count(0)
+    expect(page.locator("[role=slider]:not([aria-label])")).to_have_count(0)
     if name[0].isdigit():
         expect(page.locator("mjx-container").first).to_be_visible()
+        changes(page, lambda: page.get_by_role("slider").first.press("ArrowRight"))
         page.get_by_text("Answer", exact=True).first.press("Enter")
         expect(page.locator("details[open] p")).to_be_visible()
+        paper = page.evaluate("document.querySelector('.js-plotly-plot').layout.paper_bgcolor")
+        assert paper == DARK["#fff"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert inaccessible(page) == []
 
 
-def status(address, path, **headers):
+@pytest.mark.parametrize("name", PAGES)
+def test_words_and_a_picture_are_sent_before_the_kernel_is_named(server, name):
+    with urlopen(f"{server[0]}voila/render/{name}") as response:
+        early = response.read().decode().split("jupyter-config-data")[0]
+    assert "<h1" in early
+    assert "<svg" in early
+
+
+def test_a_drag_redraws_and_a_lost_kernel_is_restored(visit, server):
+    page = visit("voila/render/1-hilbert-transform.ipynb")
+    page.get_by_role("button", name="Reveal").first.click()
+    page.get_by_role("slider", name="Centre").hover()
+    page.mouse.down()
+    box = page.get_by_role("slider", name="Centre").bounding_box()
+    changes(page, lambda: page.mouse.move(box["x"] + 400, box["y"], steps=8))
+    page.mouse.up()
+    at_the_end = f"() => ({PLOTTED})('Input f')[350] === 1"
+    page.wait_for_function(at_the_end)
+    page.wait_for_function("document.querySelector('.js-plotly-plot').data[1].opacity !== 0")
+
+    lose_and_restore(page, server)
+    page.wait_for_function(at_the_end)
+    expect(page.get_by_role("button", name="Reveal")).to_have_count(1)
+    changes(page, lambda: page.get_by_role("slider", name="Centre").press("ArrowLeft"))
+
+
+def status(address, path, method="GET", **headers):
     connection = http.client.HTTPConnection(urlsplit(address).netloc)
-    connection.request("GET", path, headers=headers)
+    connection.request(method, path, headers=headers)
     return connection.getresponse().status
 
 
@@ -47,19 +75,24 @@ def test_it_listens_on_localhost_only_and_checks_the_host(server):
 
 
 def test_leaving_a_page_stops_its_kernel(visit, server):
-    page = visit("voila/render/5-cars.ipynb")
-    kernel = page.evaluate(
-        "JSON.parse(document.getElementById('jupyter-config-data').text).kernelId"
-    )
-    [process] = [p for p in psutil.Process(server[1].pid).children() if kernel in str(p.cmdline())]
-    page.get_by_role("link", name="Dashboard", exact=True).click()
-    assert psutil.wait_procs([process], timeout=60)[1] == []
+    page = visit("voila/render/2-why-the-fft-fails.ipynb")
+    process = kernel_of(page, server)
+    page.goto("about:blank")
+    assert psutil.wait_procs([process], timeout=PATIENCE / 1000)[1] == []
 
 
-def test_a_token_keeps_others_out(visit, tmp_path):
-    with serve(tmp_path, LEDHT_TOKEN="class") as (address, _):
-        assert status(address, "/voila/render/dashboard.ipynb") == 302
+def test_a_token_keeps_others_from_everything_in_the_folder(visit, tmp_path):
+    shutil.copytree(NOTEBOOKS, folder := tmp_path / "course")
+    for name in ("figure.png", "figure.svg"):
+        (folder / name).write_text("private")
+    with serve(tmp_path, options=["--notebooks", folder], LEDHT_TOKEN="class") as (address, _):
+        for path in ("render/dashboard.ipynb", "render/figure.png", "tree", "api/contents"):
+            assert status(address, f"/voila/{path}") in (302, 403)
+        for path in ("/voila/files/figure.png", "/voila/files/figure.svg"):
+            assert status(address, path) == status(address, path, "HEAD") == 302
+            assert status(address, f"{path}?token=class") == 200
+            assert status(address, f"{path}?token=class", Host="rebound.invalid") == 403
         page = visit(f"{address}?token=class&preset=noisy")
-        page.wait_for_url("**/dashboard.ipynb?*preset=noisy*")
-        assert "token" not in page.url
+        page.wait_for_url(lambda url: "preset=noisy" in url and "token" not in url)
+        assert page.request.get(f"{address}voila/files/figure.png").text() == "private"
         page.goto("about:blank")

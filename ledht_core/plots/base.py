@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import re
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -52,6 +53,18 @@ _GRID = {
     "automargin": True,
 }
 _LOG = {"type": "log", "minorloglabels": "complete", "minor": {"showgrid": False}}
+
+
+def lazy_plotly() -> bytes:
+    """Return plotly.js, changed to set up each kind of trace only when plot.js asks for it.
+
+    Setting up all of them, with their maps and 3-D scenes, is most of the time that it takes to
+    load. A version that does not list them in this way is returned as it is.
+    """
+    listed = rb"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)"
+    return re.sub(
+        listed, lambda m: b".ledhtWaiting=[%s]" % m[1].replace(b"()", b""), PLOTLY.read_bytes()
+    )
 
 
 def plain(text: str) -> str:

@@ -1,38 +1,12 @@
 """Serving the notebooks with Voilà."""
 
 import ipaddress
-import logging
 import os
 import socket
 from pathlib import Path
-from typing import Any
-
-from tornado.web import RedirectHandler, StaticFileHandler
-from traitlets.config import Config
-from voila.app import Voila
 
 from ..base.validation import InputError
-from ..plots.base import PLOTLY
-
-
-def _worth_showing(record: logging.LogRecord) -> bool:
-    """Keep the address and real warnings.
-
-    Trust concerns stored outputs, which Voilà drops, and the ping timeout is Jupyter's default.
-    """
-    message = str(record.msg)
-    harmless = "not trusted" in message or "websocket_ping_timeout" in message
-    return "running at" in message or (record.levelno >= logging.WARNING and not harmless)
-
-
-class _Workbench(Voila):
-    def init_handlers(self) -> list[Any]:
-        home = ("/", RedirectHandler, {"url": "/voila/render/dashboard.ipynb", "permanent": False})
-        return [
-            home,
-            (f"/ledht/({PLOTLY.name})", StaticFileHandler, {"path": str(PLOTLY.parent)}),
-            *super().init_handlers(),
-        ]
+from .process import start_warming
 
 
 def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited: bool) -> None:
@@ -55,41 +29,7 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
 
-    config = Config()
-    config.VoilaConfiguration.template = "ledht"
-    if not edited:  # This extension is 5 MB that the shipped notebooks never use.
-        config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly"]
-    # The browser can then fetch plotly.js while the kernel starts, and keep it between pages.
-    config.VoilaConfiguration.resources = {"plotly_url": f"/ledht/{PLOTLY.name}"}
-    # One dashboard is kept ready. Its successor waits until this one has had time to draw.
-    config.VoilaConfiguration.preheat_kernel = True
-    config.VoilaKernelManager.kernel_pools_config = {
-        "dashboard.ipynb": {"pool_size": 1},
-        "default": {"pool_size": 0},
-    }
-    config.VoilaKernelManager.fill_delay = 5
-    # A closed page stops its own kernel. This catches pages that vanished without a word.
-    config.MappingKernelManager.cull_idle_timeout = 600
-    config.MappingKernelManager.cull_interval = 60
-    if os.name == "posix":
-        config.KernelManager.transport = "ipc"  # Sockets in a private folder, not open ports.
-    app = _Workbench(
-        config=config,
-        root_dir=str(folder),
-        ip=ip,
-        port=port or 8866,
-        port_retries=0 if port else 50,
-        open_browser=open_browser,
-        token=os.environ.get("LEDHT_TOKEN") or None,
-        auto_token=not local,
-        # Checking the Host header keeps other sites from reaching a local server by DNS rebinding.
-        tornado_settings={
-            "allow_remote_access": not local,
-            "local_hostnames": ["localhost"],
-        },
-    )
-    app.log_format = "%(message)s"
-    app.initialize([])
-    app.log.addFilter(_worth_showing)
-    logging.getLogger("tornado.general").addFilter(_worth_showing)
-    app.start()
+    start_warming()
+    from .app import run  # noqa: PLC0415 (Jupyter is imported while the kernels' parent warms up)
+
+    run(folder, ip, port, local=local, open_browser=open_browser, edited=edited)

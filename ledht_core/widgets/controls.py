@@ -17,20 +17,20 @@ _SLIDERS = (
 
 
 @cache
-def _shared(kind: Any) -> Any:
+def shared(kind: Any) -> Any:
     """Return one instance for all to use. Each widget would otherwise open two more models."""
     return kind()
 
 
 def text(css: str, value: str = "") -> widgets.HTML:
     """Return a piece of HTML."""
-    style = _shared(widgets.widget_string.HTMLStyle)
-    return widgets.HTML(value, _dom_classes=[css], layout=_shared(widgets.Layout), style=style)
+    style = shared(widgets.widget_string.HTMLStyle)
+    return widgets.HTML(value, _dom_classes=[css], layout=shared(widgets.Layout), style=style)
 
 
 def box(css: str, *children: Any, kind: Any = widgets.VBox) -> Any:
     """Return a column of widgets."""
-    return kind(children, _dom_classes=[css], layout=_shared(widgets.Layout))
+    return kind(children, _dom_classes=[css], layout=shared(widgets.Layout))
 
 
 def row(*children: Any) -> Any:
@@ -61,13 +61,13 @@ class Field(widgets.VBox):
     def __init__(self, kind: Any, label: str, help: str, **settings: Any) -> None:
         if "continuous_update" in kind.class_trait_names():
             settings["continuous_update"] = False
-        style = _shared(kind.class_traits()["style"].klass)
+        style = shared(kind.class_traits()["style"].klass)
         self.control = kind(
-            description=label, layout=_shared(widgets.Layout), style=style, **settings
+            description=label, layout=shared(widgets.Layout), style=style, **settings
         )
         self.help, self._note = help, text("ledht-help", help) if help else None
         children = [self.control, self._note] if self._note else [self.control]
-        super().__init__(children, _dom_classes=["ledht-field"], layout=_shared(widgets.Layout))
+        super().__init__(children, _dom_classes=["ledht-field"], layout=shared(widgets.Layout))
 
     def live(self) -> Self:
         """Make a slider report its value all through a drag, and not only on release."""

@@ -12,7 +12,7 @@ from traitlets import Dict, Int, Unicode
 
 from ..base.validation import InputError
 from ..files.options import check_size
-from ..plots.base import DARK, PLOTLY, Figure, to_json
+from ..plots.base import DARK, Figure, lazy_plotly, to_json
 
 MAX_UPLOAD = 100 * 2**20
 #: Runs an action, and shows any error to the user.
@@ -27,7 +27,7 @@ def _static(name: str) -> str:
 
 @cache
 def _packed_plotly() -> bytes:
-    return gzip.compress(PLOTLY.read_bytes(), 1)
+    return gzip.compress(lazy_plotly(), 1)
 
 
 class Page(AnyWidget):

@@ -37,19 +37,19 @@ def paragraphs(kind: str, messages: Sequence[str]) -> str:
     return "".join(f'<p class="ledht-{kind}">{escape(message)}</p>' for message in messages)
 
 
-def _within(widget: Any, kind: type) -> Iterator[Any]:
+def within(widget: Any, kind: type) -> Iterator[Any]:
     """Yield the widgets of one kind among a widget's descendants."""
     for child in getattr(widget, "children", ()):
         if isinstance(child, kind):
             yield child
         else:
-            yield from _within(child, kind)
+            yield from within(child, kind)
 
 
 def _fields(panel: "Panel") -> dict[str, Field]:
     """Return a panel's fields by label. Those that share a label are told apart by a number."""
     fields, seen = {}, Counter[str]()
-    for field in _within(panel, Field):
+    for field in within(panel, Field):
         seen[label := field.control.description] += 1
         fields[f"{label} {seen[label]}"] = field
     return fields
@@ -106,14 +106,18 @@ class Panel(widgets.VBox):
                 with suppress(TraitError):  # A menu may no longer have that entry.
                     setattr(field.control, _setting(field), state[name])
 
+    def uploads(self) -> list[Upload]:
+        """Return the uploads whose files belong to the state."""
+        return list(within(self, Upload))
+
     def _keep(self) -> None:
         """Leave the state with the browser, which outlives the kernel."""
-        files = [[u.label, u.file_name] for u in _within(self, Upload) if u.file_name]
+        files = [[u.label, u.file_name] for u in self.uploads() if u.file_name]
         self.page.kept = {"files": files, "state": self.remember()}
 
     def _recover(self, kept: dict[str, Any]) -> None:
         """Have the browser send each file again, and then restore the controls."""
-        uploads = {upload.label: upload for upload in _within(self, Upload)}
+        uploads = {upload.label: upload for upload in self.uploads()}
         if kept["files"]:
             (label, name), *others = kept["files"]
             uploads[label].again(name, lambda: self._recover(kept | {"files": others}))

@@ -23,6 +23,10 @@ function label(root) {
       control.setAttribute("aria-describedby", idOf(help));
     }
   }
+  // A formula or table that scrolls sideways on a phone must be reachable from the keyboard.
+  for (const wide of root.querySelectorAll(".ledht-prose :is(mjx-container[display], pre), .ledht-table")) {
+    if (wide.scrollWidth > wide.clientWidth) wide.tabIndex = 0;
+  }
   for (const status of root.querySelectorAll(".ledht-status")) status.setAttribute("role", "status");
 }
 

@@ -1,8 +1,8 @@
-// A plotly figure that is updated in place. Unless the page already has plotly.js, it comes from
+// A plotly figure that is updated in place. Unless the page can fetch plotly.js, it comes from
 // the kernel, once, so that it needs no network and no server extension.
 function loadPlotly(model) {
   if (globalThis.Plotly) return globalThis.Plotly;
-  return (globalThis.ledhtPlotly ??= new Promise((resolve, reject) => {
+  return (globalThis.ledhtPlotly ??= globalThis.ledhtFetchPlotly?.() ?? new Promise((resolve, reject) => {
     model.on("msg:custom", async (message, buffers) => {
       if (message.kind !== "plotly") return;
       const stream = new Blob(buffers).stream().pipeThrough(new DecompressionStream("gzip"));
@@ -26,6 +26,16 @@ const CONFIG = {
   typesetMath: false,
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "sendDataToCloud", "sendChartToCloud"],
 };
+
+// The kinds of trace wait in a list, commonest first: see lazy_plotly in plots/base.py.
+function setUp(Plotly, traces) {
+  const known = (Plotly.ledhtKnown ??= new Set(["scatter"]));
+  while (Plotly.ledhtWaiting?.length && traces.some(({ type = "scatter" }) => !known.has(type))) {
+    const module = Plotly.ledhtWaiting.shift()();
+    Plotly.register(module);
+    known.add(module.name);
+  }
+}
 
 const isDark = (el) => getComputedStyle(el).getPropertyValue("--ledht-scheme").trim() === "dark";
 
@@ -61,6 +71,7 @@ export default {
       const { data, layout } = JSON.parse(json, (key, value) =>
         key.endsWith("color") && typeof value === "string" ? (colours[value] ?? value) : value,
       );
+      setUp(Plotly, data);
       if (width < 480 && layout.xaxis2?.domain?.[0] > 0) stack(layout);
       // Under a finger, a drag scrolls the page and does not zoom the plot.
       const touch = matchMedia("(pointer: coarse)").matches;

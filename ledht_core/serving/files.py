@@ -1,0 +1,56 @@
+"""Serving files: the application's own to anyone, and the notebooks' folder only to the class."""
+
+import gzip
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from jupyter_server.base.handlers import JupyterHandler
+from tornado.web import StaticFileHandler, authenticated
+from voila.static_file_handler import AllowListFileHandler
+
+from ..plots.base import PLOTLY, lazy_plotly
+
+
+class PrivateFiles(JupyterHandler, AllowListFileHandler):
+    """Voilà's handler of pictures and the like, behind the token and the check of the host."""
+
+    @authenticated
+    async def get(self, path: str, include_body: bool = True) -> None:
+        """Send a file. A HEAD request comes here too."""
+        self.set_header("Cache-Control", "private, no-cache")
+        await AllowListFileHandler.get(self, path, include_body)
+
+
+@lru_cache(maxsize=256)
+def _gzipped(path: str, _modified: object) -> bytes:
+    return gzip.compress(lazy_plotly() if Path(path) == PLOTLY else Path(path).read_bytes(), 5)
+
+
+class Compressed(StaticFileHandler):
+    """Sends scripts and styles at a quarter of their size. Each is compressed once."""
+
+    def _packed(self) -> bytes | None:
+        headers, path = self.request.headers, self.absolute_path or ""
+        wanted = "gzip" in headers.get("Accept-Encoding", "") and "Range" not in headers
+        return _gzipped(path, self.modified) if wanted and path.endswith((".js", ".css")) else None
+
+    def get_content(self, *arguments: Any) -> Any:  # type: ignore[override]
+        """Return the body."""
+        return self._packed() or StaticFileHandler.get_content(*arguments)
+
+    def get_content_size(self) -> int:
+        """Return the length of the body."""
+        return len(packed) if (packed := self._packed()) else super().get_content_size()
+
+    def compute_etag(self) -> str:
+        """Name this version of the file."""
+        return f'W/"{self.modified:%Y%m%d%H%M%S}-{super().get_content_size()}"'
+
+    def set_extra_headers(self, path: str) -> None:
+        """Let the browser keep the file: for good if its address names its version."""
+        lasting = "v" in self.request.arguments
+        self.set_header("Cache-Control", f"max-age={self.CACHE_MAX_AGE if lasting else 600}")
+        self.set_header("Vary", "Accept-Encoding")
+        if self._packed():
+            self.set_header("Content-Encoding", "gzip")
