@@ -1,5 +1,7 @@
 """Every number and claim in the lessons' prose, checked through the lessons' own controls."""
 
+import asyncio
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -8,7 +10,6 @@ import nbformat
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from test_dashboard import move, other_values
 
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
@@ -17,6 +18,21 @@ from ledht_core.widgets import lessons
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))
 panel = cache(lambda name: getattr(lessons, name)())
+
+
+def move(form, **values):
+    """Change controls as a user does."""
+    for name, value in values.items():
+        form.fields[name].control.value = value
+
+
+def other_values(control):
+    """Return values to try: both ends of a slider, or each other choice."""
+    if hasattr(control, "options"):
+        return [value for _, value in control.options if value != control.value]
+    if hasattr(control, "base"):
+        return [control.base**control.min, control.base**control.max]
+    return [control.min, control.max] if hasattr(control, "max") else [not control.value]
 
 
 def cells(path, kind):
@@ -36,9 +52,9 @@ def shown(name, label, **values):
 QUOTED = [
     (1, "0.61", "pairs", "Largest ℋ{f}", {}),
     (1, "0.61", "pairs", "Largest ℋ{f}", {"width": 40}),
-    (1, "1", "pairs", "ℋ{f} at the centre", {"part": "odd"}),
-    (1, "0.081", "pairs", "ℋ{f} at 10 widths", {}),
-    (1, "0.099", "pairs", "ℋ{f} at 10 widths", {"lineshape": "lorentzian"}),
+    (1, "1", "pairs", "ℋ{f} at the probe", {"part": "odd"}),
+    (1, "0.081", "pairs", "ℋ{f} at the probe", {"distance": 10}),
+    (1, "0.099", "pairs", "ℋ{f} at the probe", {"distance": 10, "lineshape": "lorentzian"}),
     (1, "0.25", "waves", "Delay, in cycles", {}),
     (1, "0.5", "waves", "Delay, in cycles", {"times": 2}),
     (1, "0", "waves", "Mean", {"times": 4, "constant": 1}),
@@ -52,7 +68,7 @@ QUOTED = [
     (2, "0.00032", "extensions", "DHT-Pad error", {"part": "odd"}),
     (2, "0.046", "padding", "Error at centre 180", {}),
     (2, "0.31", "padding", "Error at centre 180", {"pad": 10}),
-    (3, "0.5", "training_set", "Highest input at an edge", {}),
+    (3, "0.5", "training_set", "Highest input at an edge", {"margin": 0.5}),
     (3, "0.64", "matrix_row", "Weight 1 point inwards", {}),
     (3, "0", "matrix_row", "Weight 2 points inwards", {}),
     (3, "2.2", "matrix_row", "Largest weight", {"position": 50}),
@@ -78,9 +94,9 @@ def lead(name, **values):
 
 
 def test_claims_of_lessons_1_and_2():
-    assert shown("pairs", "ℋ{f} at the centre") == 0
-    assert shown("pairs", "f at 10 widths") < 1e-20
-    assert shown("pairs", "ℋ{f} at 10 widths") == pytest.approx(
+    assert shown("pairs", "ℋ{f} at the probe") == 0
+    assert shown("pairs", "f at the probe", distance=10) < 1e-20
+    assert shown("pairs", "ℋ{f} at the probe", distance=10) == pytest.approx(
         np.sqrt(2 * np.pi) / (10 * np.pi), rel=0.02
     )
     assert shown("waves", "Amplitude", times=4, constant=1) == pytest.approx(1)
@@ -163,9 +179,42 @@ def test_every_control_changes_a_valid_figure(name):
     assert go.Figure(explorer.plot.figure).data
 
 
+@pytest.mark.parametrize("name", ["pairs", "waves", "extensions", "matrix_row", "sampling"])
+def test_an_answer_waits_for_reveal_and_goes_with_reset(name):
+    explorer = panel(name)
+    explorer.reveal()
+    shown = explorer.plot.figure["data"]
+    assert "?" not in explorer.summary
+    assert all(trace.get("opacity") != 0 for trace in shown)
+    explorer.reset()
+    assert {item.split(": ")[-1] for item in explorer.summary.split("; ")} == {"?"}
+    assert any(trace.get("opacity") == 0 for trace in explorer.plot.figure["data"])
+
+
+def test_a_drag_redraws_within_its_own_message():
+    """Only then does the browser hold back the next value, so that no backlog builds."""
+
+    async def drag():
+        before = explorer.plot.json
+        move(explorer.form, centre=100)
+        return explorer.plot.json != before
+
+    explorer = lessons.pairs()
+    assert explorer.form.fields["centre"].control.continuous_update
+    assert asyncio.run(drag())
+
+
+def test_a_new_panel_takes_up_the_state_that_the_browser_kept():
+    lost, new = lessons.failure(), lessons.failure()
+    move(lost.form, lineshape="lorentzian", centre=200, noise=0.01, known=False)
+    assert new.summary != lost.summary
+    new.page._handle_custom_msg({"kept": json.loads(json.dumps(lost.page.kept))}, [])
+    assert (new.form.values(), new.plot.json) == (lost.form.values(), lost.plot.json)
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_tasks_name_controls_that_exist(path):
     prose, panels = cells(path, "markdown"), re.findall(r"lessons\.(\w+)\(", cells(path, "code"))
     labels = {f.control.description for name in panels for f in panel(name).form.fields.values()}
-    assert set(re.findall(r"\*\*([A-Z][\w ]+)\*\*", prose)) - {"Reset"} <= labels
+    assert set(re.findall(r"\*\*([A-Z][\w ]+)\*\*", prose)) - {"Reset", "Reveal"} <= labels
     assert 3 <= prose.count("<summary>Answer</summary>") <= 5

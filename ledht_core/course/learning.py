@@ -4,21 +4,20 @@ import warnings
 from functools import lru_cache
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from ..base.axis import Axis
 from ..base.classical import dht
 from ..base.lineshapes import peak
 from ..base.threads import one_thread
 from ..base.validation import Array
-from ..library.estimator import LeDHT
+from ..model.learned import learn
 from ..model.random_peaks import random_peaks
 from ..model.recipe import Recipe
 from ..plots.base import RIGHT, axis, beside, figure, line
 from ..plots.scores import one_spectrum
-from ..study.designs import Design, centred, fitted
+from ..study.designs import centred
 from ..study.scores import mse
-from .outcome import Outcome
+from .outcome import ANSWER, Outcome
 from .transform import POSITION, X
 
 SHORT = centred(101)
@@ -43,11 +42,13 @@ def training_set(widest: float, margin: float, count: int) -> Outcome:
 
 def matrix_row(position: int, noise: float) -> Outcome:
     """Show the row of H for one input point beside 1/(πx)."""
-    model = fitted(Design(_SMALL.replace(noise=noise)), SHORT)[0]
-    row, lag = model.matrix_[position + len(SHORT) // 2], SHORT - position
+    model, lag = learn(_SMALL.replace(noise=noise), Axis(SHORT)), SHORT - position
+    row = model((lag == 0).astype(float))
     kernel = np.divide(1 / np.pi, lag, out=np.zeros(len(lag)), where=lag != 0)
     traces = [
-        line("Row of H", SHORT, row, like="LeDHT", mode="lines+markers", marker={"size": 4}),
+        line(
+            "Row of H", SHORT, row, like="LeDHT", mode="lines+markers", marker={"size": 4}, **ANSWER
+        ),
         line("1/(πx)", SHORT, kernel, like="Truth"),
     ]
     inward = position + len(SHORT) // 2 + (1 if position <= 0 else -1) * np.array([1, 2])
@@ -57,7 +58,6 @@ def matrix_row(position: int, noise: float) -> Outcome:
             "Weight 1 point inwards": round(row[inward[0]], 3),
             "Weight 2 points inwards": round(row[inward[1]], 3),
             "Largest weight": np.abs(row).max(),
-            "Noise gain": model.noise_gain_,
         },
     )
 
@@ -72,6 +72,11 @@ def _held_out() -> tuple[Array, Array]:
 @lru_cache(maxsize=128)
 def _sampled(solver: str, samples: int, alpha: float) -> tuple[float, float, float]:
     """Return a matrix's held-out error, its noise gain, and its share of zeros."""
+    # Only this panel needs scikit-learn, which is slow to import.
+    from sklearn.exceptions import ConvergenceWarning  # noqa: PLC0415
+
+    from ..library.estimator import LeDHT  # noqa: PLC0415
+
     with warnings.catch_warnings(), one_thread():
         warnings.simplefilter("ignore", ConvergenceWarning)  # LASSO's error is shown as it is.
         model = LeDHT(
@@ -99,6 +104,7 @@ def sampling(solver: str, samples: int, alpha: float) -> Outcome:
             counts,
             np.array([_sampled("lstsq", m, 0)[0] for m in SAMPLES]),
             like="Pinned",
+            **ANSWER,
         ),
         line(
             "Your choice",
@@ -107,6 +113,7 @@ def sampling(solver: str, samples: int, alpha: float) -> Outcome:
             like="LeDHT",
             mode="markers",
             marker={"size": 14},
+            **ANSWER,
         ),
     ]
     return Outcome(
@@ -132,12 +139,14 @@ def failure(
         noise=trained_noise,
         offset=0 if known else np.inf,
     )
-    model = fitted(Design(recipe), X)[0]
+    model = learn(recipe, Axis(X))
     f, g = np.add(
         peak(lineshape, "even", X, centre, 20),
         band * np.array(peak("gaussian", "even", X, 330, 20)),
     )
     f = f + offset + np.random.default_rng(0).normal(0, noise, len(X))
-    results = {"LeDHT": model._learned()(f), "DHT-Pad": dht(f, pad=1)}
+    results = {"LeDHT": model(f), "DHT-Pad": dht(f, pad=1)}
     errors = {f"{name} error": float(mse(result, g)) for name, result in results.items()}
-    return Outcome(one_spectrum(X, f, g, results), errors | {"Noise gain": model.noise_gain_})
+    return Outcome(
+        one_spectrum(X, f, g, results), errors | {"Noise gain": model.operator.noise_gain}
+    )

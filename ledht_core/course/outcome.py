@@ -1,8 +1,11 @@
 """What a lesson's panel shows."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..plots.base import Figure
+
+#: Marks a curve that a student is asked to predict: `line(..., **ANSWER)`.
+ANSWER: dict[str, Any] = {"meta": "answer"}
 
 
 class Outcome(NamedTuple):
@@ -10,6 +13,21 @@ class Outcome(NamedTuple):
 
     figure: Figure
     numbers: dict[str, float]
+
+    @property
+    def has_answer(self) -> bool:
+        """Whether any curve is marked with `ANSWER`."""
+        return any(trace.get("meta") == "answer" for trace in self.figure["data"])
+
+    def veiled(self) -> Figure:
+        """Return the figure with the answer unseen. The axes stay as they will be."""
+        unseen = {"opacity": 0, "hoverinfo": "skip", "showlegend": False}
+        traces = [t | unseen if t.get("meta") == "answer" else t for t in self.figure["data"]]
+        note = {"text": "Predict, then press <b>Reveal</b>", "showarrow": False, "bgcolor": "#fff"}
+        note |= {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.12, "font": {"size": 15}}
+        layout = self.figure["layout"]
+        notes = [*layout.get("annotations", ()), note]
+        return {"data": traces, "layout": layout | {"annotations": notes, "showlegend": True}}
 
     def written(self) -> dict[str, str]:
         """Return the numbers to two significant figures. Rounding error shows as 0."""

@@ -7,29 +7,27 @@ from ..base.lineshapes import peak
 from ..plots.base import COLOURS, axis, figure, line, stacked, tint
 from ..study.designs import centred
 from ..study.scores import mse
-from .outcome import Outcome
+from .outcome import ANSWER, Outcome
 
 X = centred(401)
 POSITION = axis("Position (points)")
 
 
-def pairs(lineshape: str, part: str, centre: float, width: float) -> Outcome:
-    """Show a lineshape and its exact transform."""
+def pairs(lineshape: str, part: str, centre: float, width: float, distance: float) -> Outcome:
+    """Show a lineshape and its exact transform, and read both `distance` widths from the centre."""
     f, g = peak(lineshape, part, X, centre, width)
-    (f0, f10), (g0, g10) = peak(lineshape, part, np.array([0.0, 10.0]), 0, 1)
+    (f_there,), (g_there,) = peak(lineshape, part, np.array([float(distance)]), 0, 1)
+    there = centre + distance * width
+    probe = {"type": "line", "yref": "paper", "x0": there, "x1": there, "y0": 0, "y1": 1}
+    probe["line"] = {"color": COLOURS["Input"], "width": 1, "dash": "dash"}
     traces = [
         line("Input f", X, f, like="Input"),
-        line("Transform ℋ{f}", X, g, like="Truth", dash="solid"),
+        line("Transform ℋ{f}", X, g, like="Truth", dash="solid", **ANSWER),
     ]
+    window = POSITION | {"range": [X[0], X[-1]]}
     return Outcome(
-        figure(traces, POSITION, axis("Value", range=[-1.1, 1.1])),
-        {
-            "f at the centre": f0,
-            "ℋ{f} at the centre": g0,
-            "Largest ℋ{f}": g.max(),
-            "f at 10 widths": f10,
-            "ℋ{f} at 10 widths": g10,
-        },
+        figure(traces, window, axis("Value", range=[-1.1, 1.1]), shapes=[probe]),
+        {"f at the probe": f_there, "ℋ{f} at the probe": g_there, "Largest ℋ{f}": g.max()},
     )
 
 
@@ -42,7 +40,7 @@ def waves(cycles: int, constant: float, times: int) -> Outcome:
     component = 2 * np.fft.rfft(g)[cycles] / len(x)
     traces = [
         line("Input f", x, f, like="Input"),
-        line(f"Transformed {times}×", x, g, like="Truth", dash="solid"),
+        line(f"Transformed {times}×", x, g, like="Truth", dash="solid", **ANSWER),
     ]
     return Outcome(
         figure(traces, POSITION, axis("Value", range=[-2.2, 2.2])),
@@ -64,7 +62,7 @@ def extensions(part: str, centre: float, width: float) -> Outcome:
         line("DHT-Pad", wide, np.pad(f, n, mode="edge")),
         line("Truth", wide, peak("gaussian", part, wide, centre, width)[0]),
         *(
-            line(name, X, y, row=2, showlegend=False)
+            line(name, X, y, row=2, showlegend=False, **ANSWER)
             for name, y in (("DHT", plain), ("DHT-Pad", padded), ("Truth", g))
         ),
     ]

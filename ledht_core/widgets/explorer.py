@@ -5,22 +5,25 @@ from html import escape
 from typing import Any
 
 from ..course.outcome import Outcome
-from .controls import Field, Form, box, button, row, text
+from .controls import Field, Form, box, button, row, show, text
 from .frontend import Plot
 from .panel import Panel
 
 
 class Explorer(Panel):
-    """Calls `compute` with the controls' values, and shows its outcome."""
+    """Calls `compute` with the controls' values, and shows its outcome.
+
+    If the outcome marks some curves as the answer, they and the numbers wait for **Reveal**.
+    """
 
     def __init__(self, compute: Callable[..., Outcome], **fields: Field) -> None:
         super().__init__("ledht-lesson")
         self._compute, self.form = compute, Form(self.request, **fields)
-        self._start = self.form.values()
+        self._start, self.revealed = self.form.values(), False
         self.plot, self._numbers = Plot(compute.__doc__ or ""), text("ledht-caption")
-        controls = box(
-            "ledht-controls", *(f.live() for f in fields.values()), row(button("Reset", self.reset))
-        )
+        self._reveal = button("Reveal", self.reveal, primary=True)
+        buttons = row(button("Reset", self.reset), self._reveal)
+        controls = box("ledht-controls", *(field.live() for field in fields.values()), buttons)
         self.children = [
             box("ledht-split", controls, self.plot),
             self._numbers,
@@ -32,12 +35,30 @@ class Explorer(Panel):
     def update(self) -> None:
         """Recompute and redraw."""
         self.outcome = self._compute(**self.form.values())
-        self.plot.show(self.outcome.figure)
-        written = self.outcome.written().items()
+        veiled = self.outcome.has_answer and not self.revealed
+        show(self._reveal, veiled)
+        self.plot.show(self.outcome.veiled() if veiled else self.outcome.figure)
+        written = {k: "?" if veiled else v for k, v in self.outcome.written().items()}.items()
         self._numbers.value = " ".join(f"<span>{escape(k)} <b>{v}</b></span>" for k, v in written)
         self.summary = "; ".join(f"{label}: {value}" for label, value in written)
 
-    def reset(self, **values: Any) -> None:
-        """Put the controls back as they began, but for `values`."""
-        self.form.put(**self._start | values)
+    def reveal(self) -> None:
+        """Show the answer."""
+        self.revealed = True
         self.request()
+
+    def reset(self, **values: Any) -> None:
+        """Hide the answer, and put the controls back as they began, but for `values`."""
+        self.form.put(**self._start | values)
+        self.revealed = False
+        self.request()
+
+    def remember(self) -> dict[str, Any]:
+        """Return the controls' values, and whether the answer is on show."""
+        return super().remember() | {"revealed": self.revealed}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Undo `remember`."""
+        self.revealed = state["revealed"]
+        super().restore(state)
+        self.update()

@@ -20,14 +20,19 @@ def _centre(limit: int) -> Field:
 
 
 def _width() -> Field:
-    return slider("Width", "In points: σ, or HWHM for a Lorentzian.", 20, 5, 60, 5)
+    return slider("Width", "In points. It is σ, or a Lorentzian's half-width.", 20, 5, 60, 5)
 
 
 def pairs() -> Explorer:
     """Lesson 1: a lineshape and its transform."""
     lineshape = choice("Lineshape", "Each has a transform in closed form.", LINESHAPES)
     return Explorer(
-        transform.pairs, lineshape=lineshape, part=_part(), centre=_centre(150), width=_width()
+        transform.pairs,
+        lineshape=lineshape,
+        part=_part(),
+        centre=_centre(150),
+        width=_width(),
+        distance=slider("Probe", "The dashed line, in widths from the centre.", 0, 0, 10),
     )
 
 
@@ -57,7 +62,7 @@ def training_set() -> Explorer:
     return Explorer(
         learning.training_set,
         widest=slider("Widest", "σ in points. The narrowest is 2.", 15, 3, 20),
-        margin=slider("Margin", "From a centre to the edge, in FWHM.", 0.5, 0, 2, 0.25),
+        margin=slider("Margin", "From a centre to the edge, in FWHM.", 2, 0, 2, 0.25),
         count=slider("Rows shown", "Of 2,000 that are drawn.", 8, 1, 30),
     )
 
