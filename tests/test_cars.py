@@ -15,12 +15,14 @@ X = np.linspace(500, 1800, 500)
 CHI = 1 + sum(a / (c - X - 1j * w) for a, c, w in [(3, 800, 9), (6, 1100, 12), (4, 1500, 10)])
 REFERENCE = 1000 * np.exp(-(((X - 1100) / 900) ** 2))
 SAMPLE = REFERENCE * np.abs(CHI) ** 2
+BOTH = {"correct_phase": True, "correct_scale": True}
 
 
 @pytest.mark.parametrize(
     ("method", "bound"),
     [
         (None, 0.005),
+        ("cars", 0.005),
         ("dht-pad", 0.02),
         ("mem", 0.02),
         ("haar", 0.06),
@@ -58,23 +60,26 @@ def test_the_preset_beats_padding_with_peaks_up_to_the_edge():
     made = simulated.lorentzian_stack(1000, seed=7)
     ours, padded = (
         mse(raman_from_cars(*made[1:3], method=m).phase, np.angle(made.chi))
-        for m in (None, "dht-pad")
+        for m in ("cars", "dht-pad")
     )
     assert np.median(padded) >= 5 * np.median(ours)
     assert np.mean(ours < padded) >= 0.9
 
 
+@pytest.mark.parametrize("how", [{}, {"stiffness": 30}, {"method": "cars"}])
 @pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
-def test_corrections_restore_both_parts(order):
+def test_corrections_restore_both_parts(order, how):
     poor = 1.7 * REFERENCE * np.exp(0.5 * np.sin(X / 500))
     given = SAMPLE[order], poor[order], X[order]
-    assert np.abs(raman_from_cars(*given).chi - CHI[order]).max() > 0.3
-    chi = raman_from_cars(*given, correct_phase=True, correct_scale=True).chi
+    with pytest.warns(DataWarning, match="reference does not match"):
+        assert np.abs(raman_from_cars(*given).chi - CHI[order]).max() > 0.3
+    chi = raman_from_cars(*given, **BOTH, **how).chi
     # A stiff baseline cannot follow the phase error where it bends away at the very edge.
     assert np.abs(chi.imag - CHI.imag[order])[25:-25].max() < 0.03
     assert np.abs(chi.real - CHI.real[order]).max() < 0.06
 
 
+@pytest.mark.filterwarnings("ignore:The reference does not match")
 def test_phase_correction_alone_flattens_the_amplitude_too():
     poor = REFERENCE * np.exp(0.4 / (1 + ((X - 1150) / 350) ** 2))
     before, after = (
@@ -100,9 +105,9 @@ def test_a_silent_region_has_zero_phase_and_small_bars():
         raman_from_cars(SAMPLE, REFERENCE, X, silent=(0, 1))
 
 
-def test_error_bars_cover_the_raman_spectrum():
+def test_the_presets_error_bars_cover_the_raman_spectrum():
     made = simulated.lorentzian_stack(300, seed=3)
-    result = raman_from_cars(made.sample, made.reference, return_std=True)
+    result = raman_from_cars(made.sample, made.reference, method="cars", return_std=True)
     assert 0.9 <= np.mean(np.abs(result.raman - made.chi.imag) < 2 * result.std) <= 0.995
 
 
@@ -118,14 +123,13 @@ def test_a_dead_pixel_is_reported_and_repaired_locally(role):
 def test_a_dark_or_broken_spectrum_costs_only_itself():
     stack = np.array([SAMPLE, 0 * SAMPLE, SAMPLE, SAMPLE])
     stack[2, 9] = np.nan
-    settings = {"correct_phase": True, "correct_scale": True}
     with pytest.warns(
         DataWarning, match="spectrum 1 has.*dark level.*spectrum 2 has NaN at point 9"
     ):
-        raman = raman_from_cars(stack, REFERENCE, X, **settings).raman
+        raman = raman_from_cars(stack, REFERENCE, X, **BOTH).raman
     assert np.isnan(raman[1:3]).all()
     np.testing.assert_allclose(
-        raman[3], raman_from_cars(SAMPLE, REFERENCE, X, **settings).raman, atol=1e-6
+        raman[3], raman_from_cars(SAMPLE, REFERENCE, X, **BOTH).raman, atol=1e-6
     )
 
 

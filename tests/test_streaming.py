@@ -69,7 +69,8 @@ def test_a_streamed_cars_image_is_the_librarys_result(ledht, monkeypatch):
         == 0
     )
     expected = raman_from_cars(*made[1:3], svd=3, correct_phase=True, correct_scale=True).raman
-    np.testing.assert_allclose(np.load("out.npy").reshape(20, 100), expected, atol=1e-6)
+    # The default retrieval works in single precision.
+    np.testing.assert_allclose(np.load("out.npy").reshape(20, 100), expected, atol=1e-5)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

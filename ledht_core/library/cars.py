@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ..base.spectra import Spectra
 from ..base.validation import Array
-from ..kinds.cars.kind import STIFFNESS
 from ..model.recipe import Recipe
 from ..pipeline import Request
 from .calling import call
@@ -46,7 +45,7 @@ class Raman:
 
 def raman_from_cars(
     sample: ArrayLike | Spectra,
-    reference: ArrayLike | Spectra,
+    reference: ArrayLike | Spectra | None = None,
     axis: ArrayLike | None = None,
     *,
     dark: ArrayLike | Spectra | None = None,
@@ -55,7 +54,7 @@ def raman_from_cars(
     silent: tuple[float, float] | None = None,
     correct_phase: bool = False,
     correct_scale: bool = False,
-    stiffness: float = STIFFNESS,
+    stiffness: float | None = None,
     svd: int | str | None = None,
     return_std: bool = False,
 ) -> Raman:
@@ -66,20 +65,24 @@ def raman_from_cars(
     sample : array, shape (..., N), or Spectra
         Counts of zero or less after dark subtraction are repaired, with a `DataWarning`.
     reference, dark : array, shape (..., N), or Spectra
-        The non-resonant background and the detector's dark level. Stacks are averaged.
+        The non-resonant background and the detector's dark level. Stacks are averaged, so a
+        region of an image will do: `image[70, 3:]`. With no reference, a smooth background is
+        estimated and both corrections are made, with a `DataWarning`.
     axis : array, shape (N,), optional
         Raman shifts, in any order and spacing. `Spectra` bring their own.
     probe : float, optional
         The probe's wavelength in nm, if the axis holds wavelengths.
     method : LeDHT, Recipe or str, optional
         A fitted model, a recipe, a preset's name, "auto", "dht", "dht-pad", "haar", "maclaurin"
-        or "mem". Left out, the "cars" preset is trained.
+        or "mem". The default, "counts", weighs each spectrum by its own noise, and gives zero
+        where there is no light.
     silent : (float, float), optional
         A range of shifts with no Raman band, where the mean phase is then zero.
     correct_phase, correct_scale : bool
         Whether to remove the slow errors that an imperfect reference leaves.
-    stiffness : float
-        Of the baseline under the phase. Larger values spare broader bands.
+    stiffness : float, optional
+        Correct by fitting a baseline of this stiffness under the phase, as every method but the
+        default does, at 30. Larger values spare broader bands.
     svd : int or "auto", optional
         Denoise a stack first, by keeping this many components.
     return_std : bool
