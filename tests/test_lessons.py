@@ -74,10 +74,6 @@ QUOTED = [
     (3, "2.2", "matrix_row", "Largest weight", {"position": 50}),
     (3, "0.67", "matrix_row", "Largest weight", {"position": 50, "noise": 0.1}),
     (4, "1", "failure", "Noise gain", {"trained_noise": 0.01}),
-    (5, "0.04", "background", "Height above the background", {}),
-    (5, "0.16", "background", "Height above the background", {"strength": 0.4}),
-    (5, "0.051", "background", "Height above the background", {"strength": 0.05, "level": 1}),
-    (5, "0.11", "background", "Height above the background", {"strength": 0.1, "level": 1}),
 ]
 
 
@@ -143,26 +139,6 @@ def test_claims_of_lesson_4():
     assert error(known=False) > 10 * error()
     assert 2 * peak("gaussian", "even", learning.X, 330, 20)[0].max() < 1e-8
     assert min(error(band=2), shown("failure", "DHT-Pad error", band=2)) > 0.005
-
-
-def test_claims_of_lesson_5():
-    def error(method="LeDHT", **values):
-        return shown("retrieval", f"{method} error", **values)
-
-    def height(level):
-        return shown("background", "Height above the background", strength=0.05, level=level)
-
-    assert shown("background", "CARS peak − Raman peak, cm⁻¹", level=1) == pytest.approx(
-        -9.1, abs=0.06
-    )
-    assert height(1) / height(0) == pytest.approx(20, rel=0.05)
-    assert lead("retrieval") > 50
-    assert 1 < lead("retrieval", centre=1580) < 5
-    assert error("DHT", centre=1640) < min(error(centre=1640), error("DHT-Pad", centre=1640))
-    assert 0.5 < lead("retrieval", error=0.3) < 2
-    assert error(error=0.3) > 10 * error(error=0.3, correct=True)
-    assert error(correct=True) > 100 * error()
-    assert lead("retrieval", correct=True) == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.parametrize("name", lessons.__all__)

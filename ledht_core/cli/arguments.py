@@ -98,10 +98,11 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("model", type=Path)
 
     sub = command(
-        "measured", "workbench.measured", "write a material's measured k or n", "a .csv file"
+        "measured", "workbench.measured", "write measured k, n or CARS counts", "a .csv file"
     )
-    sub.add_argument("material", choices=MATERIALS, metavar="material", help=", ".join(MATERIALS))
-    sub.add_argument("--quantity", choices=("k", "n"), default="k")
+    listed = f"glycerol (CARS), or the k and n of {', '.join(MATERIALS)}"
+    sub.add_argument("material", choices=(*MATERIALS, "glycerol"), metavar="material", help=listed)
+    sub.add_argument("--quantity", choices=("k", "n"), help="default: k")
     sub.add_argument("--window", **_RANGE, help="in cm-1")
 
     sub = command("notebooks", "workbench.copy_notebooks", "copy the notebooks out to edit them")

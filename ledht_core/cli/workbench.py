@@ -3,6 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
+
 from ..base.atomic import check_suffix, replacing
 from ..base.validation import InputError, check_bounds, check_count
 from ..files.tables_out import write_table
@@ -53,12 +55,22 @@ def copy_notebooks(arguments: Namespace) -> None:
 def measured(arguments: Namespace) -> None:
     """Write measured data as a table."""
     check_suffix(arguments.output, (".csv",))
-    data = material(arguments.material)
-    if arguments.window:
-        data = data.between(*check_bounds("window", arguments.window))
-        if len(data.x) < 2:
-            raise InputError("The window holds no data: they run from 400 to 7800 cm-1.")
-    headings = ["wavenumber (cm-1)", arguments.material]
+    if arguments.material == "glycerol":
+        from ..study import glycerol  # noqa: PLC0415 (brings in the pipeline)
+
+        if arguments.quantity:
+            raise InputError("The glycerol measurement is CARS counts, and has no k or n.")
+        counts, headings = glycerol.glycerol(), ["Raman shift (cm-1)", "glycerol", "glass"]
+        x, rows = counts.x, np.array([counts.sample, counts.reference]) - counts.dark
+        credit = f"{glycerol.CREDIT}. The dark level is taken off; use --nrb :glass"
+    else:
+        data, headings = material(arguments.material), ["wavenumber (cm-1)", arguments.material]
+        x, rows, credit = data.x, getattr(data, arguments.quantity or "k")[None], CREDIT
+    low, high = check_bounds("window", arguments.window or (x.min(), x.max()))
+    if np.sum(keep := (x >= low) & (x <= high)) < 2:
+        raise InputError(
+            f"The window holds no data: they run from {x.min():.0f} to {x.max():.0f} cm-1."
+        )
     with replacing(arguments.output) as partial, partial.open("wb") as file:
-        write_table(file, headings, data.x, getattr(data, arguments.quantity)[None])
-    say(f"data: {CREDIT}")
+        write_table(file, headings, x[keep], rows[:, keep])
+    say(f"data: {credit}")

@@ -1,18 +1,18 @@
-"""Lesson 5: the non-resonant background, and phase retrieval. Everything here is simulated."""
+"""Lesson 5: the non-resonant background, and phase retrieval, measured and simulated."""
 
 import numpy as np
 
-from ..library.cars import raman_from_cars
-from ..library.estimator import LeDHT
-from ..model.recipe import Recipe
+from ..base.spectra import Spectra
+from ..pipeline import Request, run
 from ..plots.base import axis, line, stacked
-from ..study.designs import Design, fitted
+from ..study.glycerol import at_shifts, glycerol
 from ..study.scores import mse
 from ..study.simulated import detect, resonance
 from .outcome import Outcome
 
 SHIFTS = np.linspace(800, 1600, 401)
 _SHIFT = axis("Raman shift (cm⁻¹), simulated")
+_METHODS = {"LeDHT": None, "DHT-Pad": "dht-pad", "DHT": "dht"}
 
 
 def background(strength: float, level: float) -> Outcome:
@@ -33,22 +33,36 @@ def background(strength: float, level: float) -> Outcome:
     )
 
 
+def measurement(end: float, single: bool) -> Outcome:
+    """Retrieve measured glycerol in a window from 2540 cm⁻¹ to `end`."""
+    measured = glycerol()
+    counts = measured.pixels[0] if single else measured.sample
+    window = slice(int(np.sum(measured.x > end)), 460)
+    results = {name: measured.retrieve(counts, window, how) for name, how in _METHODS.items()}
+    x, dark = measured.x[window], measured.dark[window]
+    traces = [
+        line("Glycerol", x, counts[window] - dark, like="Input"),
+        line("Glass", x, measured.reference[window] - dark, like="Input", dash="dash"),
+        *(line(name, x, result["raman"][0], row=2) for name, result in results.items()),
+    ]
+    shift = axis("Raman shift (cm⁻¹), measured", range=[2500, 4650])
+    return Outcome(
+        stacked(traces, shift, [(axis("Counts"), 1), (axis("Raman-like"), 2)]),
+        {f"{name} at 3400 cm⁻¹": at_shifts(r, "raman")[0, -1] for name, r in results.items()},
+    )
+
+
 def retrieval(centre: float, error: float, correct: bool) -> Outcome:
     """Retrieve three bands, the last at `centre`, with a reference that is tilted by `error`."""
     bands = [(0.5, 1000, 8), (0.3, 1200, 12), (0.8, centre, 16)]
     chi = 1 + np.sum([h * resonance(SHIFTS, c, w) for h, c, w in bands], axis=0)
     made = detect(SHIFTS, chi, 1e-3, np.random.default_rng(0))
     reference = made.reference * np.exp(error * np.sin((SHIFTS - 1100) / 300))
-    methods: dict[str, LeDHT | str] = {
-        "LeDHT": fitted(Design(Recipe.preset("cars")), SHIFTS)[0],
-        "DHT-Pad": "dht-pad",
-        "DHT": "dht",
-    }
+    spectrum = Spectra(SHIFTS, made.sample[None], ["sample"], "shift", "cm-1")
+    options = {"reference": reference, "correct_phase": correct, "correct_scale": correct}
     results = {
-        name: raman_from_cars(
-            made.sample, reference, SHIFTS, method=how, correct_phase=correct, correct_scale=correct
-        ).raman
-        for name, how in methods.items()
+        name: run(spectrum, Request(kind="cars", options=options, method=how)).arrays["raman"][0]
+        for name, how in _METHODS.items()
     }
     traces = [
         line("Sample", SHIFTS, made.sample, like="Input"),

@@ -1,11 +1,13 @@
-"""Figures of a test on single peaks, as the paper draws them."""
+"""The paper's own figures: its test on single peaks, and its measurement."""
 
 import numpy as np
 from scipy.stats import binned_statistic, binned_statistic_2d
 
 from ..base.validation import Array
+from ..study.glycerol import SHIFTS
+from ..study.paper import Measurement
 from ..study.scores import Scores
-from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line
+from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line, stacked
 
 
 def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
@@ -33,6 +35,35 @@ def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
     fig["layout"]["xaxis"]["domain"], fig["layout"]["xaxis2"]["domain"] = [0, 0.42], [0.6, 1]
     fig["layout"]["legend"] |= {"x": 0.6}
     return fig
+
+
+def every_window(measurement: Measurement, quantity: str, label: str) -> Figure:
+    """Show each method's result from every window, one method above another."""
+    traces = [
+        line(name, result["x"], result[quantity][0], row=row, showlegend=not k)
+        | {"line": {"color": COLOURS[name], "width": 0.8}}
+        for row, (name, results) in enumerate(measurement.results.items(), 1)
+        for k, result in enumerate(results)
+    ]
+    rows = [(axis(label, matches="y" if k else None), 1.0) for k in range(3)]
+    return stacked(traces, axis("Raman shift (cm⁻¹)"), rows)
+
+
+def spreads(measurement: Measurement, quantity: str, label: str) -> Figure:
+    """Show how each method's value at three Raman shifts is spread over the windows."""
+    traces = [
+        {
+            "type": "violin",
+            "name": name,
+            "x": [f"{shift} cm⁻¹" for shift in SHIFTS] * measurement.steps,
+            "y": measurement.values(name, quantity).ravel(),
+            "line": {"color": COLOURS[name], "width": 1},
+            "points": False,
+            "spanmode": "hard",
+        }
+        for name in measurement.results
+    ]
+    return figure(traces, axis("Raman shift", type="category"), axis(label), violinmode="group")
 
 
 def timing(microseconds: dict[str, float]) -> Figure:

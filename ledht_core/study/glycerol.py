@@ -5,17 +5,22 @@ The data are an extract of NIST's image. Its notice is in data/glycerol-NOTICE.t
 
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.spectra import Spectra
 from ..base.units import raman_shift
 from ..base.validation import Array
+from ..pipeline import Request, run
 
 CREDIT = "C. H. Camp Jr., NIST (public domain), from hilbert-toolkit 0.1.4; arXiv:2204.00666"
 #: The paper's spectrometer: the wavelength of each pixel and of the probe, in nm.
 WAVELENGTHS = 568.7 + 0.165955456 * np.arange(1600)
 PROBE = 771.461
+#: The windows of the paper's Fig. 4, in pixels, and the Raman shifts at which it compares them.
+WINDOWS = [slice(start, 460) for start in range(0, 230, 10)]
+SHIFTS = (2887, 2949, 3400)
 
 
 class Glycerol(NamedTuple):
@@ -31,6 +36,30 @@ class Glycerol(NamedTuple):
     dark: Array
     pixels: Array
     image: Array
+
+    def retrieve(
+        self,
+        counts: Array,
+        window: slice,
+        method: Any = None,
+        *,
+        even: bool = False,
+        **options: Any,
+    ) -> dict[str, Array]:
+        """Return "x", "phase" and "raman" for `counts` in a window of pixels.
+
+        With `even`, the pixels are taken as evenly spaced, as the paper takes them.
+        """
+        x, rows = self.x[window], np.atleast_2d(counts)[:, window]
+        spectra = Spectra(-np.arange(len(x)) if even else x, rows, [""] * len(rows), "x", "cm-1")
+        options |= {"reference": self.reference[window], "dark": self.dark[window]}
+        request = Request(kind="cars", options=options, method=method, arrays=("raman", "phase"))
+        return {"x": x, **run(spectra, request).arrays}
+
+
+def at_shifts(result: dict[str, Array], name: str) -> Array:
+    """Return an array of a result of `retrieve` at the pixels nearest to `SHIFTS`."""
+    return result[name][:, np.abs(result["x"][:, None] - SHIFTS).argmin(axis=0)]
 
 
 @cache

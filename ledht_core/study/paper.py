@@ -1,10 +1,11 @@
-"""The synthetic experiments of Camp (2022), arXiv:2204.00666, at their full size."""
+"""The experiments of Camp (2022), arXiv:2204.00666, at their full size."""
 
 import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..base.validation import Array
 from ..library.estimator import LeDHT
 from ..model.random_peaks import random_places
 from ..model.recipe import Recipe
+from .glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
 from .scores import Scores, mse
 from .synthetic import TestSet
 
@@ -122,6 +124,50 @@ class Experiment:
                 abs(wins - self.wins) <= 0.5,
             )
         )
+        return rows
+
+
+class Measurement:
+    """Fig. 4: the glycerol spectrum, cut to 23 windows, with a matrix trained for each."""
+
+    name, steps = "Fig. 4", len(WINDOWS)
+    #: The published mean and standard deviation of the phase at 3400 cm⁻¹.
+    published: ClassVar = {"DHT": (0.50, 0.12), "DHT-Pad": (0.80, 0.04), "LeDHT": (0.83, 0.01)}
+    #: The paper's text gives a noise of 1e-3, and the code that drew its figure uses this.
+    recipe = Recipe.paper().replace(width=(3, 50), noise=1e-2, amplitude=1)
+
+    def __init__(self) -> None:
+        self.results: dict[str, list[dict[str, Array]]] = {name: [] for name in METHODS}
+
+    def run(self) -> Iterator[None]:
+        """Retrieve each window by each method."""
+        measured = glycerol()
+        for results in self.results.values():
+            results.clear()
+        for window in WINDOWS:
+            for name, results in self.results.items():
+                method = self.recipe if name == "LeDHT" else name
+                results.append(measured.retrieve(measured.sample, window, method, even=True))
+            yield None
+
+    def values(self, method: str, quantity: str = "phase") -> Array:
+        """Return a row for each window, and a column for each of `SHIFTS`."""
+        return np.vstack([at_shifts(result, quantity) for result in self.results[method]])
+
+    def comparison(self) -> list[tuple[str, str, str, bool]]:
+        """Return rows as `Experiment.comparison` does. Phases match within 0.01."""
+        rows = []
+        for name, theirs in self.published.items():
+            phases = self.values(name)[:, -1]
+            ours = phases.mean(), phases.std(ddof=1)
+            rows.append(
+                (
+                    f"{name} phase at {SHIFTS[-1]} cm⁻¹",
+                    "{:.2f} ± {:.2f}".format(*theirs),
+                    "{:.3f} ± {:.3f}".format(*ours),
+                    np.allclose(ours, theirs, rtol=0, atol=0.01),
+                )
+            )
         return rows
 
 

@@ -6,8 +6,8 @@ from .controls import Field, choice, log_slider, slider, tick
 from .explorer import Explorer
 
 __all__ = [
-    "background", "extensions", "failure", "matrix_row", "padding", "pairs", "retrieval",
-    "sampling", "training_set", "waves",
+    "background", "extensions", "failure", "matrix_row", "measurement", "padding", "pairs",
+    "retrieval", "sampling", "training_set", "waves",
 ]  # fmt: skip
 
 
@@ -115,6 +115,15 @@ def background() -> Explorer:
             "Band strength", "The height of Im χ. Its HWHM is 10 cm⁻¹.", 0.2, 0.05, 2, 0.05
         ),
         level=slider("Background", "The non-resonant χ.", 0, 0, 2, 0.25),
+    )
+
+
+def measurement() -> Explorer:
+    """Lesson 5: the paper's measured glycerol."""
+    return Explorer(
+        cars.measurement,
+        end=slider("Window end", "In cm⁻¹. The window starts at 2540.", 4600, 3450, 4600, 50),
+        single=tick("One pixel", "In place of the mean of 97."),
     )
 
 

@@ -7,11 +7,12 @@ from html import escape
 
 from IPython.display import display
 
+from ..base.validation import check_choice
 from ..course.outcome import Outcome
 from ..plots import paper as plots
 from ..plots.base import Figure
 from ..plots.scores import distributions, one_spectrum
-from ..study.paper import X, experiments, timings
+from ..study.paper import Experiment, Measurement, X, experiments, timings
 from ..study.scores import mse
 from .controls import row, slider, text
 from .explorer import Explorer
@@ -38,19 +39,20 @@ class _Pending(Panel):
 
 
 class Reproduction:
-    """Runs the paper's synthetic experiments, and makes a panel for each result."""
+    """Runs the paper's experiments, and makes a panel for each result."""
 
     def __init__(self) -> None:
-        self.experiments = experiments()
+        self.experiments, self._measurement = experiments(), Measurement()
+        self._all: list[Experiment | Measurement] = [*self.experiments.values(), self._measurement]
         self._done: set[str] = set()
         self._waiting: list[tuple[set[str], _Pending]] = []
 
     def run(self) -> None:
         """Run every experiment under a progress bar."""
         panel = Panel("ledht-lesson")
-        progress, total = Progress(panel), sum(e.steps for e in self.experiments.values())
+        progress, total = Progress(panel), sum(e.steps for e in self._all)
         spectra = sum(e.count for e in self.experiments.values())
-        panel.summary = f"{len(self.experiments)} experiments, {spectra:,} test spectra"
+        panel.summary = f"{len(self._all)} experiments, {spectra:,} test spectra"
         panel.children = [
             row(text("ledht-caption", panel.summary), progress.bar),
             panel.status,
@@ -67,9 +69,9 @@ class Reproduction:
             progress.finish()
 
     def _steps(self) -> Iterator[None]:
-        for name, experiment in self.experiments.items():
+        for experiment in self._all:
             yield from experiment.run()
-            self._done.add(name)
+            self._done.add(experiment.name)
             self._fill()
 
     def _fill(self) -> None:
@@ -110,6 +112,22 @@ class Reproduction:
 
         return self._after({name}, fill)
 
+    def measurement(self, quantity: str = "phase") -> Panel:
+        """Return Fig. 4: the "phase" or the "raman" spectrum of glycerol, from every window."""
+        labels = {"phase": "Phase (rad)", "raman": "Raman-like"}
+        e, label = self._measurement, labels[check_choice("quantity", quantity, labels)]
+
+        def fill(panel: _Pending) -> None:
+            values = {name: e.values(name, quantity)[:, -1] for name in e.results}
+            listed = (f"{name} {v.mean():.2f} ± {v.std(ddof=1):.2f}" for name, v in values.items())
+            panel.draw(
+                f"{label} at 3400 cm⁻¹, over {e.steps} windows: {', '.join(listed)}.",
+                plots.every_window(e, quantity, label),
+                plots.spreads(e, quantity, label),
+            )
+
+        return self._after({e.name}, fill)
+
     def timing(self) -> Panel:
         """Return the three methods' speed on this machine."""
 
@@ -117,15 +135,15 @@ class Reproduction:
             times = timings(self.experiments["Fig. 2"])
             panel.draw(", ".join(f"{k} {v:.1f} µs" for k, v in times.items()), plots.timing(times))
 
-        return self._after(set(self.experiments), fill)
+        return self._after({e.name for e in self._all}, fill)
 
     def table(self) -> Panel:
         """Return the published figures beside ours."""
 
         def fill(panel: _Pending) -> None:
             rows = [
-                (name, quantity, theirs, ours, "yes" if matches else "no")
-                for name, experiment in self.experiments.items()
+                (experiment.name, quantity, theirs, ours, "yes" if matches else "no")
+                for experiment in self._all
                 for quantity, theirs, ours, matches in experiment.comparison()
             ]
             head = ("Figure", "Quantity", "Published", "Reproduced", "Matched")
@@ -138,4 +156,4 @@ class Reproduction:
                 f"{n}, {q}: published {p}, matched {m}" for n, q, p, _, m in rows
             )
 
-        return self._after(set(self.experiments), fill)
+        return self._after({e.name for e in self._all}, fill)
