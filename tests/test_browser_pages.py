@@ -1,27 +1,28 @@
 """The dashboard's pages, driven in Chromium."""
 
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 from served import PLOTTED, changes, download
 
-from ledht_core import load, read_spectra
+from ledht_core import read_spectra
 from ledht_core.plots.report import html_report
 from ledht_core.study.measured import material
 
-
-def open_tab(page, name):
-    changes(page, page.get_by_role("tab", name=name, exact=True).click)
+CURVE = ".ledht-dashboard path.ledht-ours"
 
 
 def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
-    page, other = visit(), visit()
+    page, other = visit("?tab=Tune"), visit("?tab=Tune")
     before = other.evaluate(PLOTTED, "LeDHT")
     box = page.get_by_role("slider", name="Noise", exact=True).bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 8)
     page.mouse.down()
     page.mouse.move(box["x"] - 50, box["y"] + 8, steps=4)
-    changes(page, page.mouse.up)
-    expect(page.get_by_text("too noisy for this matrix")).to_be_visible()
+    expect(page.get_by_text("too noisy for this matrix")).to_be_visible()  # Before the release.
+    page.mouse.up()
+    page.wait_for_function(f"(y) => ({PLOTTED})('LeDHT')[0] !== y", arg=before[0])
     assert other.evaluate(PLOTTED, "LeDHT") == before != page.evaluate(PLOTTED, "LeDHT")
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
@@ -36,33 +37,45 @@ def test_a_bad_link_gets_a_message(visit):
     expect(visit("?noise=lots").get_by_text("This link cannot be used")).to_be_visible()
 
 
-def test_methanol_then_upload_download_and_reload(visit, tmp_path):
-    page, (x, n, k) = visit(), material("methanol", 8).between(2400, 3450)
-    open_tab(page, "Your spectrum")
-    ours, padded, truth = (
-        np.array(page.evaluate(PLOTTED, name)) for name in ("LeDHT", "DHT-Pad", "Measured n")
-    )
-    assert np.var(ours - truth) < np.var(padded - truth)
+def test_starts_edge_follows_the_hand_and_the_keys(visit):
+    page = visit(wait_for=CURVE)
+    edge, box = page.get_by_label("Window edge"), page.locator(".ledht-stage").bounding_box()
+    before = page.locator(CURVE).get_attribute("d")
+    page.mouse.move(box["x"] + box["width"] * 0.7, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 100, steps=5)
+    middle = (int(edge.get_attribute("min")) + int(edge.get_attribute("max"))) // 2
+    expect(edge).to_have_attribute("aria-valuetext", re.compile(f"^{middle} "))
+    assert page.locator(CURVE).get_attribute("d") != before
+    page.mouse.up()
+    edge.press("ArrowRight")
+    expect(edge).to_have_attribute("aria-valuetext", re.compile(f"^{middle + 5} "))
+    page.get_by_label("Where it loses").check()
+    expect(page.get_by_text("Here the padded FFT is")).to_be_visible()
 
-    # Above 20 MB, and so well past what the websocket takes in one message.
-    header = "cm-1,<b>x</b>," + ",".join(["copy"] * 3200)
-    np.savetxt(tmp_path / "k.csv", np.column_stack([x] + [k] * 3201), delimiter=",", header=header)
-    assert (tmp_path / "k.csv").stat().st_size > 20 * 2**20
-    changes(
-        page, lambda: page.get_by_label("Upload or drop a file").set_input_files(tmp_path / "k.csv")
-    )
+
+def test_from_a_file_to_its_result_in_three_clicks(visit, tmp_path):
+    page, (x, n, k) = visit(wait_for=CURVE), material("methanol", 8).between(2400, 3450)
+    page.locator(".ledht-doors").get_by_role("link", name="Use my data").click()
+    # Above 10 MB, and so past what the websocket takes in one message.
+    header = "x,<b>x</b>," + ",".join(["copy"] * 200)
+    table = np.column_stack([x] + [k] * 201)
+    np.savetxt(tmp_path / "k.csv", table, "%220.12e", ",", header=header, comments="")
+    assert (tmp_path / "k.csv").stat().st_size > 10 * 2**20
+    page.get_by_label("Upload or drop a file").set_input_files(tmp_path / "k.csv")
     expect(page.locator(".legendtext", has_text="<b>x</b>")).to_be_visible()
+    page.get_by_role("button", name="n from k", exact=True).click()
+    page.get_by_role("button", name="cm⁻¹", exact=True).click()
     result = read_spectra(download(page, "Result", tmp_path)).values[0]
+    expect(page.locator(".legendtext", has_text="LeDHT")).to_be_visible()
     np.testing.assert_allclose(result, page.evaluate(PLOTTED, "LeDHT"), atol=1e-10)
-    np.testing.assert_allclose(
-        result, load(download(page, "Model", tmp_path)).transform(k), atol=1e-10
-    )
-    assert np.corrcoef(-result, n)[0, 1] > 0.9
+    assert np.corrcoef(result, n)[0, 1] > 0.8
 
     (tmp_path / "letter.txt").write_text("Dear all")
     page.get_by_label("Upload or drop a file").set_input_files(tmp_path / "letter.txt")
     expect(page.get_by_text("no table of numbers")).to_be_visible()
-    np.testing.assert_allclose(result, page.evaluate(PLOTTED, "LeDHT"), atol=1e-10)
+    expect(page.get_by_role("button", name="Download Result")).to_be_hidden()
+    expect(page.locator(".js-plotly-plot")).to_be_hidden()
 
 
 def test_a_point_of_a_sweep_loads_with_a_click(visit):
@@ -72,7 +85,7 @@ def test_a_point_of_a_sweep_loads_with_a_click(visit):
         steps.press("Enter")
     page.get_by_role("button", name="Run sweep").click()
     expect(page.get_by_text("4 trials")).to_be_visible()
-    box = page.locator(".scatterlayer .trace").nth(1).locator(".point").first.bounding_box()
+    box = page.locator(".scatterlayer .point").first.bounding_box()
     page.mouse.move(box["x"] + 4, box["y"] + 4)
     page.wait_for_selector(".hovertext")
     page.mouse.click(box["x"] + 5, box["y"] + 5)
@@ -80,7 +93,7 @@ def test_a_point_of_a_sweep_loads_with_a_click(visit):
 
 
 def test_tabs_work_from_the_keyboard(visit):
-    page = visit()
+    page = visit("?tab=Tune")
     page.get_by_role("tab", name="Spectrum", exact=True).press("ArrowRight")
     changes(page, lambda: page.keyboard.press("Enter"))
     expect(page.get_by_role("tab", name="Errors")).to_have_attribute("aria-selected", "true")

@@ -3,15 +3,19 @@
 A new kind is picked up from the table. It needs one line in `measured`.
 """
 
+import html
+import re
 import warnings
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from test_data_page import check_code, move, upload
 
 from ledht_core import DataWarning, LeDHT, kramers_kronig, raman_from_cars, read_spectra
 from ledht_core.kinds import KINDS
+from ledht_core.widgets import Dashboard
 
 X = np.linspace(800, 1800, 161)
 SHAPES = {"spectrum": (1,), "stack": (3,), "image": (2, 3)}
@@ -69,6 +73,25 @@ def by_command(ledht, path, kind, options):
     return np.load("out.npy").reshape(-1, len(X)), list(filter(None, said))
 
 
+def by_dashboard(ledht, path, kind, options):
+    """Work the page's controls. The Python and the command that it shows must agree too."""
+    page = Dashboard("Use my data").data
+    upload(page.upload, path.name, path.read_bytes())
+    move(page.controls.form, kind=kind)
+    for name, value in options.items():
+        declared = KINDS[kind].options()[name].type
+        if declared == "spectra":
+            np.savetxt(f"{name}.csv", np.c_[X, value], delimiter=",")
+            upload(page.controls.uploads[name], f"{name}.csv", Path(f"{name}.csv").read_bytes())
+            continue
+        if declared == "anchors":
+            [value] = [f"{x}={known}" for x, known in value.items()]
+        typed = value if declared == "flag" else str(value)
+        move(page.controls.options_of(KINDS[kind]).form, **{name: typed})
+    said = re.findall('"ledht-warning">(.*?)</p>', page.messages.value)
+    return check_code(page), list(map(html.unescape, said))
+
+
 def write(values, shape, order):
     if len(shape) == 1:
         header = ",".join(["cm-1", *"pqs"[: len(values)]])
@@ -81,7 +104,7 @@ def write(values, shape, order):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_entry_point_agrees(ledht, kind, shape):
+def test_every_entry_point_agrees(ledht, capsys, kind, shape):
     values, options = measured(kind, np.prod(SHAPES[shape]))
     if shape != "spectrum":
         values[1, 80] = np.nan
@@ -89,9 +112,10 @@ def test_every_entry_point_agrees(ledht, kind, shape):
     for order in (slice(None), slice(None, None, -1)):
         path = write(values, SHAPES[shape], order)
         expected, said = by_library(path, kind, options)
-        for found, told in [by_command(ledht, path, kind, options)]:
+        for found, told in (way(ledht, path, kind, options) for way in (by_command, by_dashboard)):
             np.testing.assert_allclose(found, expected, atol=1e-9)
             assert told == said
+        capsys.readouterr()  # What the page's own command printed.
         assert any("NaN at point 80" in warning for warning in said) == (shape != "spectrum")
         assert np.isfinite(expected[0]).all()
         results.append(expected[:, order])

@@ -1,18 +1,15 @@
 import asyncio
-import io
 import json
+import warnings
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from conftest import unsuited
 
-from ledht_core import Recipe, load, read_spectra
+from ledht_core import Recipe, kramers_kronig
 from ledht_core.plots.base import to_json
-from ledht_core.study.measured import material
-from ledht_core.study.simulated import lorentzian_stack
+from ledht_core.study.showcase import CASES
 from ledht_core.widgets import Dashboard
-from ledht_core.widgets.frontend import MAX_UPLOAD
 
 
 @pytest.fixture
@@ -26,19 +23,8 @@ def move(form, **values):
         form.fields[name].control.value = value
 
 
-def upload(widget, name, content, size=None):
-    message = {"name": name, "size": size or len(content), "start": 0}
-    widget._handle_custom_msg(message, [memoryview(content)])
-
-
-def csv(x, rows, header="x,a"):
-    file = io.BytesIO()
-    np.savetxt(file, np.c_[x, np.transpose(rows)], delimiter=",", header=header, comments="")
-    return file.getvalue()
-
-
 def traces(board):
-    return {t.get("name"): t for t in reversed(board.views[board.tab].plot.figure["data"])}
+    return {t.get("name"): t for t in reversed(board.tune.views[board.tab].plot.figure["data"])}
 
 
 def other_values(control):
@@ -54,36 +40,33 @@ def other_values(control):
 
 def test_every_view_is_a_valid_figure_with_and_without_a_pin(board):
     for _ in range(2):
-        for tab, view in board.views.items():
+        for tab, view in board.tune.views.items():
             board.show_tab(tab)
             assert board.status.value == ""
             assert go.Figure(view.plot.figure).data
             assert json.loads(to_json(view.plot.figure))["data"]
-        board.toggle_pin()
+        board.tune.toggle_pin()
 
 
-@pytest.mark.parametrize("group", ["recipe", "trial", "data"])
+@pytest.mark.parametrize("group", ["recipe", "trial"])
 def test_no_value_of_any_control_raises(group):
     """The check is `no_callback_failed`, and that the panel is usable again afterwards."""
     board = Dashboard(link="n=64&test_widest=8&n_samples=500")
-    if group == "data":
-        board.show_tab("Your spectrum")
-        move(board.data.form, source="simulated:ethanol")
-    form, tried = getattr(board, group).form, 0
+    form, tried = getattr(board.tune, group).form, 0
     for name, field in form.fields.items():
-        before, recipe = field.control.value, board.recipe.recipe()
+        before, recipe = field.control.value, board.tune.recipe.recipe()
         for value in other_values(field.control)[-5:]:
             move(form, **{name: value})
             tried += 1
         move(form, **{name: before})
-        board.load_recipe(recipe)
+        board.tune.load_recipe(recipe)
         assert board.status.value == "", name
     assert tried > len(form.fields)
 
 
 def test_an_exception_in_a_callback_is_logged_and_shows_no_traceback(board, monkeypatch, caplog):
-    monkeypatch.setattr(board, "state", lambda: 1 / 0)
-    move(board.recipe.form, noise=0.1)
+    monkeypatch.setattr(board.tune, "state", lambda: 1 / 0)
+    move(board.tune.recipe.form, noise=0.1)
     assert "ledht-bug" in board.status.value
     assert "Traceback" not in board.status.value
     assert caplog.records[0].exc_info[0] is ZeroDivisionError
@@ -101,26 +84,26 @@ def test_an_exception_in_a_callback_is_logged_and_shows_no_traceback(board, monk
 )
 def test_a_bad_setting_is_explained_beside_its_control_and_changes_nothing(board, changes, message):
     *first, (name, value) = changes.items()
-    move(board.recipe.form, **dict(first))
-    drawn, model = board.views["Spectrum"].plot.json, board.headline.model
-    move(board.recipe.form, **{name: value})
+    move(board.tune.recipe.form, **dict(first))
+    drawn, model = board.tune.views["Spectrum"].plot.json, board.tune.headline.model
+    move(board.tune.recipe.form, **{name: value})
     assert message in board.status.value
-    assert message in board.recipe.form.fields[name].children[1].value
-    assert (board.views["Spectrum"].plot.json, board.headline.model) == (drawn, model)
+    assert message in board.tune.recipe.form.fields[name].children[1].value
+    assert (board.tune.views["Spectrum"].plot.json, board.tune.headline.model) == (drawn, model)
 
 
 def test_the_papers_preset_warns_of_noise_until_there_is_none(board):
-    move(board.recipe.form, preset="paper")
-    assert board.headline.model.recipe_ == Recipe.paper()
-    assert "too noisy" in board.headline.html()
-    move(board.trial.form, noisy=False)
-    assert not board.headline.warnings
+    move(board.tune.recipe.form, preset="paper")
+    assert board.tune.headline.model.recipe_ == Recipe.paper()
+    assert "too noisy" in board.tune.headline.html()
+    move(board.tune.trial.form, noisy=False)
+    assert not board.tune.headline.warnings
 
 
 def test_a_pin_keeps_the_old_result(board):
-    before = board.headline.model
-    board.toggle_pin()
-    move(board.recipe.form, part="even")
+    before = board.tune.headline.model
+    board.tune.toggle_pin()
+    move(board.tune.recipe.form, part="even")
     shown = traces(board)
     np.testing.assert_allclose(shown["Pinned"]["y"], before.transform(shown["Input"]["y"]))
     assert not np.allclose(shown["Pinned"]["y"], shown["LeDHT"]["y"])
@@ -128,22 +111,24 @@ def test_a_pin_keeps_the_old_result(board):
 
 def test_only_the_latest_of_quick_requests_is_carried_out(board, monkeypatch):
     seen = []
-    monkeypatch.setattr(board, "update", lambda: seen.append(board.recipe.form["noise"]))
+    monkeypatch.setattr(board, "update", lambda: seen.append(board.tune.recipe.form["n"]))
 
     async def drag():
-        for noise in (1e-4, 1e-5, 1e-2):
-            move(board.recipe.form, noise=noise)
+        for n in (100, 110, 120):
+            move(board.tune.recipe.form, n=n)
         assert "ledht-busy" in board._dom_classes
         while "ledht-busy" in board._dom_classes:
             await asyncio.sleep(0.01)
 
     asyncio.run(drag())
-    assert seen == [1e-2]
+    assert seen == [120]
 
 
 def test_a_link_restores_the_exact_state(board):
-    move(board.recipe.form, voigt=True, noise=3.3e-4, baseline=0.0, explicit=True, lowest=-20.5)
-    move(board.trial.form, lineshape="sinc", seed=9)
+    move(
+        board.tune.recipe.form, voigt=True, noise=3.3e-4, baseline=0.0, explicit=True, lowest=-20.5
+    )
+    move(board.tune.trial.form, lineshape="sinc", seed=9)
     board.show_tab("Errors")
     other = Dashboard(link=board.page.query)
     assert (other.state(), other.tab, other.status.value) == (board.state(), "Errors", "")
@@ -172,87 +157,56 @@ def test_a_bad_link_gets_a_message_and_the_default(link):
     board = Dashboard(link=link)
     assert "This link cannot be used" in board.status.value
     assert "<b>" not in board.status.value
-    assert (board.headline.model.recipe_, board.state().n) == (Recipe(), 401)
+    assert (board.state().design.recipe, board.state().n) == (Recipe(), 401)
 
 
-def test_measured_methanol_fit_to_my_data_and_anchors(board):
-    board.show_tab("Your spectrum")
-    view, shown = board.views[board.tab], traces(board)
-    n = material("methanol").between(2400, 3450).n
-    assert np.var(shown["LeDHT"]["y"] - n) < np.var(shown["DHT-Pad"]["y"] - n)
-    view.fit()
-    assert board.recipe.recipe().offset == 0
-    assert np.var(traces(board)["LeDHT"]["y"] - n) < np.var(shown["DHT-Pad"]["y"] - n) / 10
-    view.plot.on_click({"panel": "y2", "x": shown["LeDHT"]["x"][100], "y": 0})
-    assert traces(board)["Anchors"]["y"] == pytest.approx([n[100]], abs=1e-5)
-
-
-def test_a_whole_measured_spectrum(board):
-    board.show_tab("Your spectrum")
-    move(board.data.form, low=0, high=9000)
-    shown = traces(board)
-    assert len(shown["LeDHT"]["y"]) == 15_345
-    assert np.corrcoef(shown["LeDHT"]["y"], shown["Measured n"]["y"])[0, 1] > 0.9
-
-
-@unsuited
-def test_upload_download_and_reload(board, x, spectra, tmp_path):
-    board.show_tab("Your spectrum")
-    upload(board.data.upload, "<i>.csv", csv(5 * x[::-1], spectra[:2], "x,<b>x</b>,=1+1"))
-    assert "&lt;b&gt;x&lt;/b&gt;" in traces(board)
-    assert "<b>" not in board.data.understood.value
-    assert "descending" in board.data.understood.value
-    for download in (board.views[board.tab].download, *board.downloads.values()):
-        name, content = download.make()
-        (tmp_path / name).write_bytes(content)
-    result = read_spectra(tmp_path / "transform.csv")
-    assert result.names == ["<b>x</b>", "=1+1", "<b>x</b> std", "=1+1 std"]
-    np.testing.assert_allclose(
-        result.values[:2], load(tmp_path / "model.npz").transform(spectra[:2]), atol=1e-10
+def test_pages_are_built_only_when_opened_and_a_recipe_in_a_link_opens_tune():
+    board = Dashboard()
+    assert (board.tab, board.page.query, {"data", "tune"} & set(vars(board))) == (
+        "Start",
+        "",
+        set(),
     )
+    board.links.page = "Use my data"
+    assert (board.page.query, "tune" in vars(board)) == ("tab=Use+my+data", False)
+    assert Dashboard(link="noise=0.01").tab == "Spectrum"
 
 
-def test_a_bad_upload_keeps_the_last_result_and_an_option_mends_it(board, spectra):
-    board.show_tab("Your spectrum")
-    drawn = board.views[board.tab].plot.json
-    upload(board.data.upload, "big.csv", b"1", size=MAX_UPLOAD + 1)
-    assert "past the limit of 100 MB" in board.status.value
-    upload(board.data.upload, "bare.csv", csv(spectra[0], spectra[1:2], ""))
-    assert "not an axis" in board.status.value
-    assert board.views[board.tab].plot.json == drawn
-    move(board.data.form, axis_column="none")
-    assert board.status.value == ""
-    np.testing.assert_allclose(traces(board)["spectrum 1"]["y"], spectra[0])
+@pytest.mark.parametrize("name", CASES)
+def test_start_shows_the_librarys_default(name):
+    board, case = Dashboard(), CASES[name]
+    for edge in (*case.edges, case.edge):
+        board.start.wanted = {"name": name, "edge": edge}
+        x, n, k = case.measured().between(case.low, edge)
+        with warnings.catch_warnings(action="ignore"):
+            ours, padded = (np.std(kramers_kronig(k, x, method=m) - n) for m in (None, "dht-pad"))
+        assert f"{ours:.4f}" in board.start.drawing["score"]
+        assert f"{padded:.4f}" in board.start.drawing["score"]
+    assert (ours > padded) == ("loses" in name)
 
 
-def test_a_cars_image_its_map_and_its_window_study(board):
-    made, image = lorentzian_stack(12, 120), io.BytesIO()
-    np.savez(image, shift=made.x, counts=made.sample.reshape(3, 4, 120))
-    board.show_tab("Your spectrum")
-    view = board.views[board.tab]
-    upload(board.data.upload, "image.npz", image.getvalue())
-    move(board.data.form, kind="cars")
-    assert "needs a reference" in board.status.value
-    upload(board.data.reference, "r.csv", csv(made.x, [made.reference]))
-    move(view.form, view="map", at="60")
-    view.plot.on_click({"panel": "y", "x": 3, "y": 1})
-    plane, curve = view.plot.figure["data"][0]["z"], traces(board)["Row 1, column 3"]["y"]
-    assert plane[1, 3] == pytest.approx(curve[60], rel=1e-5)
-    assert np.corrcoef(plane.ravel(), made.chi.imag[:, 60])[0, 1] > 0.9
-    assert go.Figure(view.plot.figure).data
-    move(view.form, view="windows", at="50; 70")
-    assert len(view.windows) == 23
-    assert len(go.Figure(view.plot.figure).data) == 2 * 6
+def test_a_preset_brings_its_test_set_unless_the_user_has_one(board):
+    fresh = Dashboard("Tune")
+    for page in (board, fresh):
+        move(page.tune.recipe.form, preset="absorption")
+    assert (board.state().test.part, fresh.state().test.part) == ("odd", "even")
+    assert fresh.tune.headline.tiles[0].value.endswith("lower")
+
+
+def test_the_spectrum_stays_while_the_recipe_changes(board):
+    before = traces(board)["Input"]["y"]
+    move(board.tune.recipe.form, margin=2.0, noise=0.1)
+    np.testing.assert_array_equal(traces(board)["Input"]["y"], before)
 
 
 def test_a_sweep_can_be_clicked_and_cancelled(board):
     board.show_tab("Tuning")
-    view = board.views["Tuning"]
+    view = board.tune.views["Tuning"]
     move(view.form, first_steps=3, second="margin", second_steps=2)
     view.run()
     assert len(view.trials) == 6
     view.plot.on_click({"index": 4})
-    assert board.headline.model.recipe_ == view.trials[4].recipe
+    assert board.tune.headline.model.recipe_ == view.trials[4].recipe
 
     async def cancel_early():
         view.run()

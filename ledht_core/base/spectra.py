@@ -1,7 +1,7 @@
 """The one container for spectra, from a file or from arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, overload
 
 from .validation import Array
@@ -71,6 +71,12 @@ class Spectra:
     def positions(self) -> Array | None:
         """The axis, or None if the file has none."""
         return None if self.axis_name is None else self.axis
+
+    def between(self, low: float, high: float) -> "Spectra":
+        """Return the points from `low` to `high`, in the unit of the axis."""
+        keep = (self.axis >= low) & (self.axis <= high)
+        real = None if self.real_part is None else self.real_part[:, keep]
+        return replace(self, axis=self.axis[keep], values=self.values[:, keep], real_part=real)
 
 
 class Scale(NamedTuple):

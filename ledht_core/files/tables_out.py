@@ -5,8 +5,6 @@ import io
 from collections.abc import Sequence
 from typing import IO, Any
 
-import numpy as np
-
 from ..base.validation import Array
 
 
@@ -43,11 +41,3 @@ def write_tables(
         )
         text.write(delimiter.join(cells) + "\n")
     text.detach()
-
-
-def result_columns(names: Sequence[str], outputs: dict[str, Array]) -> tuple[list[str], Array]:
-    """Return headings and rows: the main output under the spectra's names, then the others."""
-    headings = [
-        name if k == 0 else f"{name} {output}" for k, output in enumerate(outputs) for name in names
-    ]
-    return headings, np.vstack([a.reshape(len(names), -1) for a in outputs.values()])

@@ -44,8 +44,9 @@ class Kind:
     #: As `--kind` and `quantity=` spell it, and as a menu shows it.
     name: ClassVar[str]
     title: ClassVar[str]
-    #: The `ledht` command that runs it.
+    #: The `ledht` command that runs it, and the name in the library that does.
     command: ClassVar[str] = "transform"
+    function: ClassVar[str] = "LeDHT"
     #: What it is given: in words, and as a file would state it (None takes anything).
     given: ClassVar[str] = "Input"
     quantity: ClassVar[str | None] = None

@@ -38,6 +38,8 @@ class Optical(Kind):
     Each can compute the arrays "n", "k", "n_std" and "k_std", besides its outputs.
     """
 
+    function = "kramers_kronig"
+
     def __post_init__(self) -> None:
         if self.scale.name is None:
             raise InputError(f"{self.title} needs an axis, and the spectra have none.")

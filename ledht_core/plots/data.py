@@ -1,46 +1,76 @@
 """Figures of a user's own spectra."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.validation import Array
+from ..model.anchors import Anchor
+from ..model.transform import Beyond
 from .base import COLOURS, RIGHT, Figure, Trace, axis, band, beside, figure, line, plain, stacked
 
+#: The data page's reader need not know the paper's names.
+NAMES = {"DHT-Pad": "Padded FFT", "DHT": "Plain FFT"}
 
-def side_by_side(
-    x: Array,
-    titles: tuple[str, str, str],
-    spectrum: tuple[str, Array],
-    results: Mapping[str, Array],
-    std: Array,
-    truth: tuple[str, Array] | None,
-    anchors: Mapping[float, float],
-) -> Figure:
-    """Show a spectrum above every method's result. `titles` are for x, the input and the result."""
-    order = np.argsort(x)
-    x, g, std = x[order], results["LeDHT"][order], std[order]
+
+class Row(NamedTuple):
+    """One panel of a stacked figure: its axis's title, its height and its traces."""
+
+    title: str
+    height: float
+    traces: list[Trace]
+
+
+def curve(name: str, x: Array, y: Array, like: str | None = None, **extra: Any) -> Trace:
+    """Return a curve whose points may come in any order, and whose name may be a user's text."""
+    order, like = np.argsort(x), like or (name if name in COLOURS else "Input")
+    return line(plain(NAMES.get(name, name)), x[order], y[order], like=like, **extra)
+
+
+def banded(name: str, x: Array, y: Array, std: Array | None, **extra: Any) -> list[Trace]:
+    """Return a result of LeDHT's, over its band."""
+    order, traces = np.argsort(x), [curve(name, x, y, "LeDHT", **extra)]
+    if std is not None:
+        low, high = (y - 2 * std)[order], (y + 2 * std)[order]
+        traces.insert(0, band("± 2σ", x[order], low, high, like="LeDHT") | extra)
+    return traces
+
+
+def predicted(x: Array, beyond: Beyond, reach: float) -> list[Trace]:
+    """Return what was assumed on each side of the window `x`, out to `reach` beyond its edges."""
+    at, traces = beyond.axis, list[Trace]()
+    for distance in (x.min() - at, at - x.max()):
+        side = np.flatnonzero((distance > 0) & (distance < 1.5 * reach))
+        side = side[np.argsort(at[side])]
+        if len(side) > 1:
+            values, low, high = (rows[0, side] for rows in beyond[1:])
+            named = {"legendgroup": "beyond", "showlegend": False}
+            traces += [
+                band("Predicted ± 2σ", at[side], low, high, like="LeDHT") | named,
+                line("Predicted", at[side], values, like="LeDHT", dash="dash")
+                | named
+                | {"showlegend": not traces},
+            ]
+    return traces
+
+
+def anchor_marks(anchors: Mapping[float, Anchor]) -> Trace:
+    """Return a diamond for each anchor."""
+    x, y = np.array([(x, anchor.value) for x, anchor in anchors.items()]).T
+    x = np.where(np.isfinite(x), x, np.nan)
+    return line("Anchors", x, y, like="Truth", mode="markers", marker={"size": 10, "symbol": 2})
+
+
+def rows(panels: Sequence[Row], x_title: str, limits: tuple[float, float]) -> Figure:
+    """Show panels one above another."""
     traces = [
-        line(plain(spectrum[0][:40]), x, spectrum[1][order], like="Input"),
-        band("± 2σ", x, g - 2 * std, g + 2 * std, like="LeDHT", row=2),
-        *(line(name, x, curve[order], row=2) for name, curve in results.items()),
+        trace | {"yaxis": f"y{k + 1 if k else ''}"}
+        for k, panel in enumerate(panels)
+        for trace in panel.traces
     ]
-    if truth:
-        traces.append(line(truth[0], x, truth[1][order], like="Truth", row=2))
-    if anchors:
-        points = np.transpose(list(anchors.items()))
-        traces.append(
-            line(
-                "Anchors",
-                *points,
-                like="Truth",
-                row=2,
-                mode="markers",
-                marker={"size": 10, "symbol": "diamond"},
-            )
-        )
-    x_axis, top, bottom = (axis(plain(text)) for text in titles)
-    return stacked(traces, x_axis, [(top, 1), (bottom, 2.6)], hovermode="closest")
+    axes = [(axis(plain(panel.title)), panel.height) for panel in panels]
+    return stacked(traces, axis(plain(x_title), range=list(limits)), axes, hovermode="closest")
 
 
 def violins(
@@ -54,13 +84,15 @@ def violins(
         domain = [(k + 0.16 * bool(k)) / len(at), (k + 1) / len(at)]
         heading = plain(f"{titles[0]}: {position:g}" if len(at) < 4 else f"{position:g}")
         layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", showticklabels=False)
-        layout[f"yaxis{tag}"] = axis("" if k else titles[1], anchor=f"x{tag}", zeroline=False)
+        layout[f"yaxis{tag}"] = axis(
+            "" if k else plain(titles[1]), anchor=f"x{tag}", zeroline=False
+        )
         traces += [
             {
                 "type": "violin",
-                "name": name,
+                "name": NAMES.get(name, name),
                 "y": np.array([window[name][k] for window in windows]),
-                "line": {"color": COLOURS[name], "width": 1.5},
+                "line": {"color": COLOURS.get(name, COLOURS["Input"]), "width": 1.5},
                 "meanline": {"visible": True},
                 "points": False,
                 "spanmode": "hard",
@@ -78,14 +110,12 @@ def image(
     values: Array,
     pixel: tuple[int, int],
     x: Array,
-    curve: Array,
-    std: Array,
+    y: Array,
+    std: Array | None,
     at: float,
     titles: tuple[str, str],
 ) -> Figure:
     """Show a map at position `at`, beside the result for one of its pixels."""
-    order = np.argsort(x)
-    x, curve, std = x[order], curve[order], std[order]
     bar = {"x": 0.455, "thickness": 10, "exponentformat": "power"}
     traces = [
         {
@@ -105,8 +135,7 @@ def image(
             hoverinfo="skip",
             marker={"symbol": "square-open", "size": 12, "color": "#fff"},
         ),
-        band("± 2σ", x, curve - 2 * std, curve + 2 * std, like="LeDHT") | RIGHT,
-        line(f"Row {pixel[0]}, column {pixel[1]}", x, curve, like="LeDHT", **RIGHT),
+        *banded(f"Row {pixel[0]}, column {pixel[1]}", x, y, std, **RIGHT),
     ]
     mark = {"type": "line", "xref": "x2", "yref": "paper", "x0": at, "x1": at, "y0": 0, "y1": 1}
     height, width = values.shape

@@ -1,7 +1,7 @@
 """Figures of how well methods do on spectra whose transforms are known."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import groupby
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from ..base.validation import Array
 from ..study.scores import RIVAL, Scores
 from ..study.sweep import Trial, front
 from .base import COLOURS, RIGHT, Figure, Trace, axis, beside, figure, line, stacked, tint, title
+
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")
 
 
 def one_spectrum(
@@ -187,40 +189,56 @@ def matrices(x: Array, named: Mapping[str, Array]) -> Figure:
     )
 
 
-def trade_off(trials: Sequence[Trial], rival: float, current: tuple[float, float]) -> Figure:
-    """Show error against noise gain for a sweep. Each point carries its index in `trials`."""
+def trade_off(
+    trials: Sequence[Trial], rival: float, current: tuple[float, float], labels: Mapping[str, str]
+) -> Figure:
+    """Show error against noise gain for a sweep. Each point carries its index in `trials`.
 
-    def points(name: str, chosen: Sequence[Trial], like: str, **extra: Any) -> Trace:
-        x, y = (np.array([getattr(t, key) for t in chosen]) for key in ("noise_gain", "error"))
-        labels = [", ".join(f"{k} {v:.3g}" for k, v in t.changes.items()) for t in chosen]
-        indices = [trials.index(t) for t in chosen]
-        return line(
-            name, x, y, like=like, text=labels, customdata=indices, marker={"size": 10}, **extra
-        )
+    Colour shows the setting that varies fastest. The other has a line and a symbol for each value.
+    """
+
+    def placed(chosen: Sequence[Trial]) -> Array:
+        return np.array([(t.noise_gain, t.error) for t in chosen]).reshape(-1, 2).T
 
     gains = np.array([1, current[0], *(t.noise_gain for t in trials)])
-    traces = [
-        line(
-            RIVAL,
-            np.array([gains.min(), gains.max()]),
-            np.full(2, rival),
-            dash="dash",
-            hoverinfo="skip",
-        ),
-        points("Trials", trials, "Input", mode="markers"),
-        points("Best for its gain", front(trials), "LeDHT", mode="lines+markers"),
-        line(
-            "This recipe",
-            *np.array(current)[:, None],
-            like="Truth",
-            mode="markers",
-            hoverinfo="skip",
-            marker={"size": 18, "symbol": "circle-open"},
-        ),
-    ]
+    span = np.array([gains.min(), gains.max()]), np.full(2, rival)
+    best = line("Best for its gain", *placed(front(trials)), like="LeDHT", hoverinfo="skip")
+    best["line"] |= {"width": 12, "color": tint(COLOURS["LeDHT"], 0.2)}
+    traces, layout = [line(RIVAL, *span, dash="dash", hoverinfo="skip"), best], {}
+    if trials:
+        *slow, fast = trials[0].changes
+        steps = sorted({t.changes[fast] for t in trials})
+        groups = groupby(trials, lambda t: "".join(f"{labels[k]} {t.changes[k]:g}" for k in slow))
+        for k, (name, group) in enumerate(groups):
+            chosen = list(group)
+            marker = {
+                "size": 11,
+                "symbol": _SYMBOLS[k % len(_SYMBOLS)],
+                "color": [steps.index(t.changes[fast]) for t in chosen],
+                "coloraxis": "coloraxis",
+                "line": {"width": 1, "color": COLOURS["Input"]},
+            }
+            said = ["<br>".join(f"{labels[k]} {v:g}" for k, v in t.changes.items()) for t in chosen]
+            trace = line(name or "Trials", *placed(chosen), like="Input", mode="lines+markers")
+            trace["line"]["width"] = 0.7
+            indices = [trials.index(t) for t in chosen]
+            traces.append(trace | {"marker": marker, "hovertext": said, "customdata": indices})
+        ticks = range(0, len(steps), 1 + len(steps) // 12)
+        layout["coloraxis"] = {
+            "colorscale": "Viridis",
+            "colorbar": {
+                "title": {"text": labels[fast], "side": "right"},
+                "tickvals": list(ticks),
+                "ticktext": [f"{steps[k]:g}" for k in ticks],
+                "thickness": 12,
+            },
+        }
+    ring = {"mode": "markers", "hoverinfo": "skip", "marker": {"size": 20, "symbol": "circle-open"}}
+    traces.append(line("This recipe", *np.array(current)[:, None], like="Truth") | ring)
     return figure(
         traces,
         axis("Noise gain", log=True),
-        axis("Median error on the test set", log=True),
+        axis("Median squared error on the test set", log=True),
         hovermode="closest",
+        **layout,
     )

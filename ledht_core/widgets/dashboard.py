@@ -1,92 +1,134 @@
-"""The dashboard."""
+"""The dashboard: which of its three pages is open, and the link that says so."""
 
+from functools import cached_property
 from typing import Any
 
-import ipywidgets as widgets
-from traitlets import TraitError
+from anywidget import AnyWidget
+from traitlets import List, TraitError, Unicode
 
-from ..base.validation import InputError, check_choice, check_count, check_number
-from ..files.recipes import from_query, to_query, to_toml
-from ..files.scripts import python_lines
-from ..library.estimator import to_bytes
-from ..model.recipe import Recipe, from_mapping
-from ..plots.report import html_report
-from ..study.designs import Design
-from .controls import box, button, row, text
-from .data_controls import DataControls
-from .data_view import DataView
-from .frontend import Download
+from ..base.validation import InputError, check_choice
+from ..files.recipes import from_query, to_query
+from ..model.recipe import Recipe
+from .controls import box, show
+from .frontend import Upload
+from .pages.data import DataPage
+from .pages.data_controls import TUNED
+from .pages.parts import static
+from .pages.start import StartPage, opening
+from .pages.tune import TABS, TunePage
 from .panel import Panel, paragraphs
-from .recipe_controls import MAX_POINTS, SETTINGS, RecipeControls
-from .synthetic_views import ErrorsView, MapView, MatrixView, SpectrumView, State
-from .trial_controls import TrialControls, as_test_set
-from .tuning_view import TuningView
+
+START, DATA, TUNE = PAGES = "Start", "Use my data", "Tune"
+#: The data page, opened on an example.
+EXAMPLE = "Your spectrum"
+
+
+class _Links(AnyWidget):
+    """The links between the pages. It also brings their styles."""
+
+    _esm, _css = static("pages.js"), static("pages.css")
+    pages = List(list(PAGES)).tag(sync=True)
+    page = Unicode().tag(sync=True)
 
 
 class Dashboard(Panel):
-    """Recipe, test set and data on the left; figures on top; views on the right.
+    """Three pages: Start, Use my data and Tune. Each is built when it is first opened.
 
     Parameters
     ----------
     tab : str
-        The view to open on.
+        The page to open on, or one of Tune's views: "Spectrum", "Errors", "Error map", "Matrix"
+        or "Tuning". "Your spectrum" opens the data page on an example.
     link : str
         A link's query, which sets the controls. Under Voilà the page's own replaces it.
     """
 
-    def __init__(self, tab: str = "Spectrum", link: str = "") -> None:
+    def __init__(self, tab: str = START, link: str = "") -> None:
         super().__init__("ledht-dashboard")
-        self.recipe, self.trial = RecipeControls(self.request), TrialControls(self.request)
-        self.data = DataControls(self, self._suit_preset)
-        self.pinned: Design | None = None
-        self._swapped = False
-        self.views: dict[str, Any] = {
-            view.title: view
-            for view in (
-                SpectrumView(self),
-                ErrorsView(self),
-                MapView(self),
-                MatrixView(self),
-                DataView(self, self.data, self.load_recipe),
-                TuningView(self, self.state, self.load_recipe),
-            )
-        }
-        self.side = widgets.Tab(
-            [self.recipe.widget, self.trial.widget, self.data.widget],
-            titles=["Recipe", "Test set", "Data"],
-            _dom_classes=["ledht-side"],
-        )
-        self.tabs = widgets.Tab([v.widget for v in self.views.values()], titles=list(self.views))
-        self._top = text("ledht-status")
-        self._pin = button("Pin to compare", self.toggle_pin)
-        makers = {
-            "Model": lambda model: ("model.npz", to_bytes(model)),
-            "Recipe": lambda model: ("recipe.toml", to_toml(model.recipe_).encode()),
-            "Python": lambda model: ("rebuild_model.py", python_lines(model).encode()),
-            "Report": lambda model: ("report.html", html_report(model).encode()),
-        }
-        self.downloads = {
-            label: Download(label, self.guard, lambda make=make: make(self.headline.model))  # type: ignore[misc]
-            for label, make in makers.items()
-        }
-        self._share = text("ledht-caption")
-        footer = row(self._pin, *self.downloads.values(), self._share)
-        self.children = [
-            self.side,
-            box("ledht-main", self._top, self.status, self.tabs, footer),
-            self.page,
-        ]
-
-        self._home, self._defaults = tab, self._linked()
-        self._following = False
+        self._home = self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
+        self.links, self._pages, self._following = _Links(), box("ledht-pages-box"), False
+        self.children = [self.links, self._pages, self.status.add_class("ledht-toast"), self.page]
         self.follow(link)
-        self.tabs.observe(self._tab_changed, "selected_index")
-        self.page.when_served(self._served)
+        self.links.observe(self._link_clicked, "page")
+        self.page.when_served(lambda query: self.follow(query) if query else None)
 
-    def _served(self, link: str) -> None:
-        self._share.value = "The page's address holds these settings: share it as a link."
-        if link:
-            self.follow(link)
+    @cached_property
+    def start(self) -> StartPage:
+        """The Start page."""
+        return StartPage(self)
+
+    @cached_property
+    def data(self) -> DataPage:
+        """The data page."""
+        return DataPage(self, lambda: self.tune.design())
+
+    @cached_property
+    def tune(self) -> TunePage:
+        """The Tune page."""
+        return TunePage(self, self._use_recipe)
+
+    @property
+    def tab(self) -> str:
+        """The name of the open page, or on Tune of the open view."""
+        return self.tune.tab if self.links.page == TUNE else self._tab
+
+    def state(self) -> Any:
+        """Return what the controls on Tune say."""
+        return self.tune.state()
+
+    def show_tab(self, tab: str) -> None:
+        """Open a page, or a view on Tune."""
+        self._open(tab)
+        self.request()
+
+    def _link_clicked(self, change: Any) -> None:
+        if not self._following:
+            self.show_tab(change.new)
+
+    def preview(self) -> str:
+        """Return the Start page as HTML, for a served page to show while its kernel starts."""
+        rules = static("pages.css")
+        start = (
+            rules[: rules.index("/* Use my data, and Tune")] + rules[rules.index("/* A phone") :]
+        )
+        return f"<style>{start}</style>{opening()}"
+
+    def _open(self, tab: str) -> None:
+        self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
+        following, self._following = self._following, True
+        self.links.page = START if tab == START else DATA if tab in (DATA, EXAMPLE) else TUNE
+        self._following = following
+        if tab in TABS:
+            self.tune.tab = tab
+        elif tab == EXAMPLE and not self.data.job:
+            self.data.open_example("Methanol, k")
+
+    def request(self, *why: Any, **more: Any) -> None:
+        """Update soon, unless a link is being followed, which ends in an update of its own."""
+        if not self._following:
+            super().request(*why, **more)
+
+    def update(self) -> None:
+        """Redraw the open page, and write its link."""
+        name, tab = self.links.page, self.tab
+        page: Any = getattr(self, {START: "start", DATA: "data", TUNE: "tune"}[name])
+        widget = getattr(page, "widget", page)
+        try:
+            self.summary = page.update()
+        finally:
+            if widget not in self._pages.children:
+                self._pages.children = [*self._pages.children, widget]
+            for other in self._pages.children:
+                show(other, other is widget)
+        if name == DATA and not (self.data.job and self.data.job.file.example == "Methanol, k"):
+            tab = DATA
+        named = {} if tab == self._home else {"tab": tab}
+        if name == TUNE:
+            self.page.query = self.tune.query(**named)
+        elif name == DATA and self.data.uses_tune:
+            self.page.query = self.tune.query(preset="default", **named)
+        else:
+            self.page.query = to_query(Recipe(), named)
 
     def follow(self, link: str) -> None:
         """Take the state that a link's query describes, or else the default with a message."""
@@ -94,92 +136,60 @@ class Dashboard(Panel):
         try:
             self._follow(link)
         except (InputError, TraitError) as error:
-            self._follow("")
+            if "tune" in vars(self):
+                self.tune.follow({})
+            self._follow("" if self.links.page in ("", START) else f"tab={self.links.page}")
             self.status.value = paragraphs(
                 "error", [f"This link cannot be used, so the default is shown. {error}"]
             )
         finally:
             self._following = False
 
-    @property
-    def tab(self) -> str:
-        """The title of the open view."""
-        return list(self.views)[self.tabs.selected_index]
-
-    def show_tab(self, tab: str) -> None:
-        """Open a view."""
-        self.tabs.selected_index = list(self.views).index(check_choice("tab", tab, self.views))
-
-    def state(self) -> State:
-        """Return what the controls on the left say."""
-        design = Design(self.recipe.recipe(), tuple(self.recipe.settings().items()))
-        return State(design, self.pinned, self.recipe.points(), self.trial.test_set())
-
-    def update(self) -> None:
-        """Retrain, and redraw the open view. The others are redrawn when they are opened."""
-        state = self.state()
-        self.headline = self.views[self.tab].update(state)
-        self._design = state.design
-        self._top.value = self.headline.html()
-        changed = {k: v for k, v in self._linked().items() if v != self._defaults[k]}
-        self.page.query = to_query(
-            state.design.recipe, changed | ({} if self.tab == self._home else {"tab": self.tab})
-        )
-        tiles = "; ".join(f"{tile.value} {tile.label}" for tile in self.headline.tiles)
-        self.summary = f"{tiles}; noise gain {self.headline.model.noise_gain_:.2g}"
-
-    def load_recipe(self, recipe: Recipe) -> None:
-        """Set the controls to a recipe in points, and retrain."""
-        self.recipe.put(recipe)
-        self.side.selected_index = 0
-        self.request()
-
-    def toggle_pin(self) -> None:
-        """Keep the present design to compare with, or let the kept one go."""
-        self.pinned = None if self.pinned else self._design
-        self._pin.description = "Unpin" if self.pinned else "Pin to compare"
-        self.request()
-
-    def _tab_changed(self, _: Any) -> None:
-        if self.tab == DataView.title:
-            self.side.selected_index = 2
-        elif self.side.selected_index == 2:
-            self.side.selected_index = 0
-        if not self._following:
-            self.request()
-
-    def _suit_preset(self, kind: str) -> None:
-        """Swap between the default and the CARS preset, but never a recipe that was chosen."""
-        have, want = ("default", "cars") if kind == "cars" else ("cars", "default")
-        if self.recipe.form["preset"] == have and (kind == "cars" or self._swapped):
-            self.recipe.put(Recipe.preset(want))
-            self._swapped = kind == "cars"
-
-    def _linked(self) -> dict[str, Any]:
-        """Return what a link carries besides the recipe."""
-        values = {name: self.recipe.form[name] for name in ("n", *SETTINGS)}
-        return values | {f"test_{name}": value for name, value in self.trial.form.values().items()}
-
     def _follow(self, link: str) -> None:
-        """Set every control from a link, and draw."""
         given = from_query(link)
         for name in ("token", "theme", "template"):  # These are Jupyter's.
             given.pop(name, None)
-        tab = given.pop("tab", self._home)
-        values = {name: given.pop(name, default) for name, default in self._defaults.items()}
-        recipe = from_mapping(given)
-        trial = {k.removeprefix("test_"): v for k, v in values.items() if k.startswith("test_")}
-        # A link can hold anything, and sliders stretch to hold it, so it is checked first.
-        as_test_set(trial)
-        check_count("test_peaks", trial["peaks"], 1, 30)
-        check_number("test_noise", trial["noise"], 1e-14, 1e3)
-        check_count("n_samples", values["n_samples"], 1, 100_000)
-        check_number("alpha", values["alpha"], 1e-20, 1e3)
-        check_count("n", values["n"], 32, MAX_POINTS)
-        check_count("random_state", values["random_state"], 0, 2**32 - 1)
-        self.trial.form.put(**trial)
-        self.recipe.form.put(**{name: values[name] for name in ("n", *SETTINGS)})
-        self.recipe.put(recipe)
-        self.show_tab(tab)
-        self.side.selected_index = 2 if tab == DataView.title else 0
+        tab = given.pop("tab", None)
+        tab = (TUNE if given and self._home == START else self._home) if tab is None else tab
+        if given and tab in (DATA, EXAMPLE):
+            self.data.standing = any(not name.startswith("test_") and name != "n" for name in given)
+        self._open(tab)
+        if given:
+            self.tune.follow(given)
         self.update()
+
+    def _use_recipe(self) -> None:
+        self.data.standing = not self.data.job
+        self.data.change(method=TUNED)
+        self.show_tab(DATA)
+
+    def uploads(self) -> list[Upload]:
+        """Return the data page's upload buttons, if it has been built."""
+        built = "data" in vars(self)
+        return [self.data.upload, *self.data.controls.uploads.values()] if built else []
+
+    def _recover(self, kept: dict[str, Any]) -> None:
+        if kept["files"]:  # The page must be in the browser to take its files.
+            self._open(DATA)
+            self.update()
+        super()._recover(kept)
+
+    def remember(self) -> dict[str, Any]:
+        """Return the state of each page that has been built."""
+        built, state = vars(self), dict[str, Any](tab=self.tab)
+        if "start" in built:
+            state["start"] = self.start.wanted
+        if "data" in built:
+            state["data"] = self.data.remember()
+        if "tune" in built:
+            state["tune"] = self.tune.remember()
+        return state
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Undo `remember`."""
+        if "start" in state:
+            self.start.wanted = state["start"]
+        for name in ("tune", "data"):
+            if name in state:
+                getattr(self, name).restore(state[name])
+        self.show_tab(state["tab"])

@@ -54,6 +54,7 @@ class Cars(Kind):
     name = "cars"
     title = "Raman from CARS"
     command = "cars"
+    function = "raman_from_cars"
     given = "CARS counts"
     classical = {**BASELINES, "MEM": _mem}  # noqa: RUF012 (a ClassVar of Kind)
     own_methods = ("counts",)

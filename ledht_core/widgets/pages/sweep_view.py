@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..base.validation import InputError, check_bounds, check_count
-from ..model.recipe import Recipe
-from ..plots.scores import trade_off
-from ..study.designs import centred, drawn
-from ..study.scores import RIVAL
-from ..study.sweep import Trial, sweep
-from .controls import Field, Form, box, button, choice, entry, row, text
-from .frontend import Plot
+from ...base.validation import InputError, check_bounds, check_count
+from ...model.recipe import Recipe
+from ...plots.scores import trade_off
+from ...study.designs import centred, drawn
+from ...study.scores import RIVAL
+from ...study.sweep import Trial, sweep
+from ..controls import Field, Form, box, button, choice, entry, row, text
+from ..frontend import Plot
+from ..panel import Panel, Progress
 from .headline import Headline
-from .panel import Panel, Progress
 from .synthetic_views import State, assess
 
 #: Each setting's label, usual range, and whether its steps are ratios.
@@ -28,9 +28,10 @@ _SWEPT = {
     "reach": ("Reach", 0.0, 0.2, False),
     "offset": ("Offset", 1e-3, 10.0, True),
 }
+_LABELS = {name: spec[0] for name, spec in _SWEPT.items()}
 
 
-class TuningView:
+class SweepView:
     """Sweeps one or two settings, and loads the recipe of a point that is clicked."""
 
     title = "Tuning"
@@ -82,7 +83,7 @@ class TuningView:
         return headline
 
     def _draw(self) -> None:
-        self.plot.show(trade_off(self.trials, self._rival, self._current))
+        self.plot.show(trade_off(self.trials, self._rival, self._current, _LABELS))
 
     def _changed(self, name: str, _: Field) -> None:
         if name in ("first", "second") and self.form[name]:

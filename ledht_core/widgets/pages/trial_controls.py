@@ -1,19 +1,36 @@
 """The controls of the test set."""
 
 from collections.abc import Callable
+from typing import Any
 
-from ..base.lineshapes import LINESHAPES
-from ..study.synthetic import TestSet
-from .controls import Field, Form, box, choice, entry, log_slider, slider, text, tick
+from ...base.lineshapes import LINESHAPES
+from ...study.synthetic import TestSet
+from ..controls import Field, Form, box, choice, entry, log_slider, slider, text, tick
 from .recipe_controls import PARTS
+
+#: For each preset, how spectra of the sort that it is meant for differ from the paper's test set.
+_SUITED: dict[str, dict[str, Any]] = {
+    "known-baseline": {"part": "both"},
+    "absorption": {"part": "even"},
+    "cars": {"lineshape": "lorentzian", "margin": 0.0},
+    "noisy": {"noise": 1e-2},
+    "paper": {"noisy": False},
+}
 
 
 class TrialControls:
     """A test set that is independent of the recipe, so that a user can step outside it."""
 
     def __init__(self, on_change: Callable[[str, Field], object]) -> None:
+        #: Whether the user has set the test set, so that no preset may change it.
+        self.own = False
+
+        def changed(name: str, field: Field) -> None:
+            self.own = True
+            on_change(name, field)
+
         self.form = Form(
-            on_change,
+            changed,
             lineshape=choice("Test shape", "Try one that the recipe leaves out.", LINESHAPES),
             part=choice("Test part", "The paper's input is the odd part.", PARTS, "odd"),
             peaks=slider("Most peaks", "Each spectrum has from one to this many.", 15, 1, 30),
@@ -30,10 +47,15 @@ class TrialControls:
             offset=slider("Test offset", "Standard deviation of an added constant.", 0, 0, 2, 0.05),
             seed=entry("Test seed", "Another seed draws another set.", 0),
         )
+        self.defaults = self.form.values()
         intro = text(
             "ledht-help", f"{TestSet.count} synthetic spectra whose transforms are known.<br>&nbsp;"
         )
         self.widget = box("ledht-controls", intro, *self.form.fields.values())
+
+    def suited(self, preset: str) -> dict[str, Any]:
+        """Return the controls' values for the test set that suits a preset."""
+        return self.defaults | _SUITED.get(preset, {})
 
     def test_set(self) -> TestSet:
         """Return what the controls say."""

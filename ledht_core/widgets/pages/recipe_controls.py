@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..base.lineshapes import LINESHAPES, check_lineshapes
-from ..base.validation import check_count
-from ..model.recipe import PRESETS, Recipe
-from ..model.training.moments import NOISE_FLOOR
-from .controls import Field, Form, box, choice, entry, heading, log_slider, slider, tick
+from ...base.lineshapes import LINESHAPES, check_lineshapes
+from ...base.validation import check_count
+from ...model.recipe import PRESETS, Recipe
+from ...model.training.moments import NOISE_FLOOR
+from ..controls import Field, Form, box, choice, entry, heading, log_slider, slider, tick
 
 MAX_POINTS = 2048
 PARTS = {"Even and odd": "both", "Even (absorption)": "even", "Odd (dispersion)": "odd"}
@@ -58,9 +58,7 @@ class RecipeControls:
             reach=slider("Reach", "Beyond each edge, as a share of the window.", 0, 0, 0.5, 0.01),
             lowest=entry("Lowest centre", "In points from the middle of the window.", -150.0),
             highest=entry("Highest centre", "In points from the middle of the window.", 150.0),
-            n=entry(
-                "Points, N", f"From 32 to {MAX_POINTS:,}. Your own spectrum brings its own.", 401
-            ),
+            n=entry("Points, N", f"From 32 to {MAX_POINTS:,}. Your own data bring their own.", 401),
             solver=choice(
                 "Solver", "All but Exact fit a random sample, and take seconds.", SOLVERS
             ),

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from ..library.estimator import LeDHT
-from .panel import paragraphs
+from ...library.estimator import LeDHT
+from ..panel import paragraphs
 
 
 class Tile(NamedTuple):

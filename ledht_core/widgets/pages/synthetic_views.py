@@ -1,22 +1,25 @@
 """The dashboard's views of the model on the synthetic test set."""
 
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.classical import BASELINES
-from ..library.estimator import LeDHT
-from ..model.diagnostics import noise_warning
-from ..plots.base import Figure, band
-from ..plots.overview import map_figure, matrix_figure
-from ..plots.scores import distributions, one_spectrum
-from ..study.designs import Design, centred, drawn, fitted, scored
-from ..study.scores import RIVAL, Scores
-from ..study.synthetic import TestSet
-from .controls import Form, box, choice, row, text
-from .frontend import Plot
+from ...base.classical import BASELINES
+from ...base.validation import check_count
+from ...library.estimator import LeDHT
+from ...model.diagnostics import noise_warning
+from ...plots.base import Figure, band
+from ...plots.overview import map_figure, matrix_figure
+from ...plots.scores import distributions, one_spectrum
+from ...study.designs import Design, centred, drawn, fitted, scored
+from ...study.scores import RIVAL, Scores
+from ...study.synthetic import TestSet
+from ..controls import Form, box, button, entry, row, text, tick
+from ..frontend import Plot
+from ..panel import Panel
 from .headline import Headline, Tile, against_rival
-from .panel import Panel
 
 
 class State(NamedTuple):
@@ -48,7 +51,7 @@ def assess(state: State) -> tuple[dict[str, LeDHT], Scores, Headline]:
             f"noise gain {models['Pinned'].noise_gain_:.2g}."
         )
     tiles = (
-        Tile(against_rival(gain), f"median error, against {RIVAL}", gain < 1),
+        Tile(against_rival(gain), f"median squared error than {RIVAL}, the padded FFT", gain < 1),
         Tile(f"{wins:.1%}", f"of {state.test.count} test spectra won", wins < 0.5),
     )
     noise = state.test.noise / float(np.mean(state.test.amplitude))
@@ -78,30 +81,43 @@ class View:
 
 
 class SpectrumView(View):
-    """One test spectrum, chosen by how well LeDHT does on it."""
+    """One test spectrum. It stays while the recipe changes, so that recipes can be compared."""
 
     title = "Spectrum"
-    caption = (
-        "One test spectrum, with the truth and each method. Click a name in the legend to hide it."
-    )
+    caption = "One test spectrum, with the truth and each method"
 
     def __init__(self, panel: Panel) -> None:
         super().__init__(panel)
-        ranks = {
-            "LeDHT's median case": 0.5,
-            "Its best case": 1.0,
-            "A good case": 0.75,
-            "A poor case": 0.1,
-            "Its worst case": 0.0,
-        }
-        self.form = Form(panel.request, rank=choice("Show", "", ranks))
-        self.widget.children = [self.plot, row(*self.form.pick("rank"), self.widget.children[1])]
+        self._panel = panel
+        #: The place among LeDHT's results, from worst to best, of the spectrum to be shown next.
+        self._rank: float | None = 0.5
+        self._peaks: object = None
+        self.form = Form(
+            panel.request, number=entry("Test spectrum", "", 1), baselines=tick("Other methods")
+        )
+        ranks = {"Worst": 0.0, "Median": 0.5, "Best": 1.0}
+        picks = (button(label, partial(self.pick, rank)) for label, rank in ranks.items())
+        number, baselines = self.form.fields.values()
+        self._place = text("ledht-caption")
+        self.widget.children = [self.plot, row(number, *picks, baselines, self._place)]
+
+    def pick(self, rank: float) -> None:
+        """Show the spectrum at a place in the present recipe's ranking."""
+        self._rank = rank
+        self._panel.request()
 
     def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
         """Return what to draw."""
-        index = np.argsort(scores.ratios())[round(self.form["rank"] * (state.test.count - 1))]
+        count, order = state.test.count, np.argsort(scores.ratios())
+        if self._peaks != (peaks := (replace(state.test, noise=0, offset=0), state.n)):
+            self._peaks, self._rank = peaks, 0.5
+        if self._rank is not None:
+            self.form.put(number=int(order[round(self._rank * (count - 1))]) + 1)
+        index, self._rank = check_count("Test spectrum", self.form["number"], 1, count) - 1, None
+        self._place.value = f"LeDHT gains more on {np.flatnonzero(order[::-1] == index)[0]} others."
         x, (f, truth) = centred(state.n), (rows[index] for rows in drawn(state.test, state.n)[:2])
-        transforms = {name: model._learned() for name, model in models.items()} | BASELINES
+        others = BASELINES if self.form["baselines"] else {RIVAL: BASELINES[RIVAL]}
+        transforms = {name: model._learned() for name, model in models.items()} | others
         fig = one_spectrum(x, f, truth, {name: t(f) for name, t in transforms.items()})
         g, std = np.vstack(models["LeDHT"]._learned().apply(f[None], std=True)[:2])  # type: ignore[arg-type]
         fig["data"].insert(1, band("± 2σ", x, g - 2 * std, g + 2 * std, like="LeDHT", row=2))

@@ -1,0 +1,1 @@
+"""The dashboard's three pages: start.py, data.py and tune.py, and their parts."""

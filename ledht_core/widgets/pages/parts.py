@@ -1,0 +1,58 @@
+"""Small parts that the pages share."""
+
+from collections.abc import Callable, Mapping
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as widgets
+
+from ...files.recipes import to_toml
+from ...files.scripts import python_lines
+from ...library.estimator import LeDHT, to_bytes
+from ...plots.report import html_report
+from ..controls import Form, text
+from ..frontend import Download, Guard
+
+_MODEL_FILES: dict[str, Callable[[LeDHT], tuple[str, bytes]]] = {
+    "Model": lambda model: ("model.npz", to_bytes(model)),
+    "Recipe": lambda model: ("recipe.toml", to_toml(model.recipe_).encode()),
+    "Python": lambda model: ("rebuild_model.py", python_lines(model).encode()),
+    "Report": lambda model: ("report.html", html_report(model).encode()),
+}
+
+
+def static(name: str) -> str:
+    """Return a script or a style sheet."""
+    return (files("ledht_core.widgets") / "static" / name).read_text("utf-8")
+
+
+def model_downloads(guard: Guard, model: Callable[[], LeDHT]) -> dict[str, Download]:
+    """Return a button for each file that describes a model."""
+    return {
+        label: Download(label, guard, lambda make=make: make(model()))  # type: ignore[misc]
+        for label, make in _MODEL_FILES.items()
+    }
+
+
+class Fold(widgets.VBox):
+    """Widgets that are out of sight until their title is clicked, which needs no kernel."""
+
+    def __init__(self, title: str, *inside: Any) -> None:
+        self._title, self._summary = title, text("ledht-summary")
+        super().__init__([self._summary, *inside], _dom_classes=["ledht-fold"])
+        self.unfold(False)
+
+    def unfold(self, opened: bool = True) -> None:
+        """Open or close it, unless that was the last thing asked for."""
+        self._summary.value = (
+            f"<details{' open' * opened}><summary>{self._title}</summary></details>"
+        )
+
+
+def offer(form: Form, name: str, options: Mapping[str, Any], value: Any) -> None:
+    """Replace a menu's entries and choose one, without reporting a change."""
+    control = form.fields[name].control
+    if control.options != tuple(options.items()):
+        form._quiet = True
+        control.options = tuple(options.items())
+    form.put(**{name: value})
