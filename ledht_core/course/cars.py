@@ -8,7 +8,7 @@ from ..plots.base import axis, line, stacked
 from ..study.glycerol import at_shifts, glycerol
 from ..study.scores import mse
 from ..study.simulated import detect, resonance
-from .outcome import Outcome
+from .outcome import ANSWER, Outcome
 
 SHIFTS = np.linspace(800, 1600, 401)
 _SHIFT = axis("Raman shift (cm⁻¹), simulated")
@@ -21,7 +21,7 @@ def background(strength: float, level: float) -> Outcome:
     chi = level + strength * resonance(x, 1200, 10)
     intensity = np.abs(chi) ** 2
     traces = [
-        line("CARS intensity |χ|²", x, intensity, like="Input"),
+        line("CARS intensity |χ|²", x, intensity, like="Input", **ANSWER),
         line("Raman band Im χ", x, chi.imag, like="Truth", dash="solid", row=2),
     ]
     return Outcome(
@@ -43,7 +43,7 @@ def measurement(end: float, single: bool) -> Outcome:
     traces = [
         line("Glycerol", x, counts[window] - dark, like="Input"),
         line("Glass", x, measured.reference[window] - dark, like="Input", dash="dash"),
-        *(line(name, x, result["raman"][0], row=2) for name, result in results.items()),
+        *(line(name, x, result["raman"][0], row=2, **ANSWER) for name, result in results.items()),
     ]
     shift = axis("Raman shift (cm⁻¹), measured", range=[2500, 4650])
     return Outcome(
@@ -67,7 +67,7 @@ def retrieval(centre: float, error: float, correct: bool) -> Outcome:
     traces = [
         line("Sample", SHIFTS, made.sample, like="Input"),
         line("Reference", SHIFTS, reference, like="Input", dash="dash"),
-        *(line(name, SHIFTS, raman, row=2) for name, raman in results.items()),
+        *(line(name, SHIFTS, raman, row=2, **ANSWER) for name, raman in results.items()),
         line("Truth", SHIFTS, chi.imag, row=2),
     ]
     return Outcome(
