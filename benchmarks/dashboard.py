@@ -1,6 +1,7 @@
-"""The served dashboard, timed in Chromium on Linux: dashboard.py [SECTION...]
+"""The served pages, timed in Chromium on Linux: dashboard.py [SECTION...]
 
-For one user, the server and its kernels are held to one core, and the browser is not.
+The browser, the server and its kernels share the machine's cores. Each visit is a new user, with
+nothing cached, to a server that is already running.
 """
 
 import os
@@ -14,108 +15,131 @@ from urllib.request import urlopen
 
 import numpy as np
 import psutil
-from common import main, met, row, table, timed
+from common import main, row, table, timed
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from served import launch, serve
+from served import DRAWN, PATIENCE, launch, serve
 
-#: Notes when the first plot appears, in milliseconds since the page was asked for.
-FIRST_PLOT = """new MutationObserver((_, observer) => {
-    if (document.querySelector(".js-plotly-plot .scatterlayer .trace")) {
-        window.firstPlot = performance.now();
-        observer.disconnect();
+STUDENTS = int(os.environ.get("STUDENTS", "30"))
+PAGES = {
+    "Start": "dashboard.ipynb",
+    "Tune": "dashboard.ipynb?tab=Tune",
+    "Lesson 1": "1-hilbert-transform.ipynb",
+    "Lesson 3": "3-learning-a-matrix.ipynb",
+    "Lesson 6": "6-kramers-kronig.ipynb",
+    "The paper": "paper.ipynb",
+}
+#: Notes the frame in which a live plot first appears, in milliseconds since the page was asked for.
+FIRST_PLOT = f"""new MutationObserver((_, observer) => {{
+    const drawn = [...document.querySelectorAll("{DRAWN}")];
+    if (drawn.every((element) => element.closest(".ledht-waiting"))) return;
+    observer.disconnect();
+    requestAnimationFrame(() => (window.firstPlot = performance.now()));
+}}).observe(document, {{ childList: true, subtree: true }})"""
+#: Notes the time of each frame in which the first plot's curves have changed, and of each input.
+FRAMES = """() => {
+    const plot = document.querySelector(".ledht-scene, .js-plotly-plot");
+    const scope = plot.offsetParent === null ? document : plot.parentNode;
+    const curves = () => [...scope.querySelectorAll("path.js-line, path.ledht-ours")]
+        .map((path) => path.getAttribute("d")).join();
+    let last = curves();
+    window.drawn = [];
+    for (const kind of ["keydown", "pointermove"]) {
+        addEventListener(kind, () => (window.touched = performance.now()), true);
     }
-}).observe(document, { childList: true, subtree: true })"""
-#: Resolves with the seconds from a key's press to the frame after the plot is redrawn.
-REDRAW = """() => { window.redrawn = new Promise((resolve) => {
-    let start;
-    addEventListener("keydown", () => (start = performance.now()), { once: true, capture: true });
-    document.querySelector(".js-plotly-plot").once("plotly_afterplot", () =>
-        requestAnimationFrame(() => resolve((performance.now() - start) / 1000)));
-}) }"""
-
-
-def megabytes(process):
-    """Return the resident memory of the server, then of each kernel."""
-    server = psutil.Process(process.pid)
-    return [p.memory_info().rss / 2**20 for p in (server, *server.children())]
+    (function look() {
+        if (last !== (last = curves())) drawn.push(performance.now());
+        requestAnimationFrame(look);
+    })();
+}"""
 
 
 @contextmanager
-def running(prefix=()):
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        sync_playwright() as playwright,
-        serve(folder, prefix) as (address, process),
-    ):
-        time.sleep(8)  # The spare dashboard gets ready.
-        yield launch(playwright), address, process
+def running():
+    with tempfile.TemporaryDirectory() as folder, serve(folder) as (address, process):
+        urlopen(f"{address}voila/render/{PAGES['Lesson 1']}").read()
+        yield f"{address}voila/render/", psutil.Process(process.pid)
 
 
+@contextmanager
 def opened(browser, address):
+    """Yield a page, and the seconds to its first paint and to its first live plot."""
     page = browser.new_page(viewport={"width": 1280, "height": 720})
-    page.set_default_timeout(180_000)
+    page.set_default_timeout(PATIENCE)
     page.add_init_script(FIRST_PLOT)
-    page.evaluate("(address) => setTimeout(() => (location = address))", address)
-    return page
+    page.goto(address, wait_until="commit")
+    plot = page.wait_for_function("window.firstPlot", polling=250).json_value()
+    paint = page.evaluate("performance.getEntriesByName('first-contentful-paint')[0].startTime")
+    yield page, paint / 1000, plot / 1000
+    page.goto("about:blank")
+    page.close()
 
 
-def first_plot(page):
-    return page.wait_for_function("window.firstPlot", polling=250).json_value() / 1000
+def drag(page, name):
+    """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one."""
+    slider = page.get_by_role("slider", name=name, exact=True).first
+    slider.hover()
+    box = slider.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.evaluate(FRAMES)
+    page.mouse.down()
+    start = time.perf_counter()
+    while (seconds := time.perf_counter() - start) < 3:
+        page.mouse.move(x - 120 * abs((seconds * 2 + 1) % 2 - 1), y)
+    page.mouse.up()
+    time.sleep(1)
+    frames, touched = page.evaluate("[drawn, touched]")
+    return np.sum(np.less(frames, touched)) / seconds, max(0, frames[-1] - touched) / 1000
 
 
 def nudge(page, name, key):
-    slider = page.get_by_role("slider", name=name, exact=True)
-    slider.focus()
-    page.evaluate(REDRAW)
-    page.keyboard.press(key)
-    return page.evaluate("window.redrawn")
+    """Return the seconds from a key's press on a slider to the frame that shows its result."""
+    count = page.evaluate("drawn.length")
+    page.get_by_role("slider", name=name, exact=True).press(key)
+    page.wait_for_function(f"drawn.length > {count}", polling=100)
+    return page.evaluate(f"drawn[{count}] - touched") / 1000
 
 
 def one_user():
-    table("One user, one core", "Work", "Measured", "Target")
-    with running(["taskset", "-c", str(min(os.sched_getaffinity(0)))]) as (
-        browser,
-        address,
-        process,
-    ):
-        for label, path in (
-            ("a lesson", "voila/render/2-why-the-fft-fails.ipynb"),
-            ("the dashboard", ""),
-        ):
+    with running() as (address, _), sync_playwright() as playwright:
+        browser = launch(playwright)
+        with opened(browser, address + PAGES["Lesson 1"]):
+            pass  # The browser starts, and the server compresses its scripts.
+        table("Opening a page, median of 3", "Page", "Words and preview, s", "Live plot, s")
+        for label, path in PAGES.items():
             times = []
-            for turn in range(3):
-                times.append(first_plot(page := opened(browser, address + path)))
-                if path or turn < 2:
-                    page.goto("about:blank")
-                time.sleep(10)
-            seconds = np.median(times)
-            row(
-                f"First plot of {label}, nothing cached",
-                f"{seconds:.1f} s",
-                "" if path else f"≤ 5 s: {met(seconds <= 5)}",
-            )
-        for name, key, limit in (("Margin", "ArrowRight", 1), ("Noise", "ArrowLeft", 0.3)):
-            times = [nudge(page, name, key) for _ in range(9)]
-            row(
-                f"{name} slider → redrawn, median (worst)",
-                f"{np.median(times):.2f} s ({max(times):.2f})",
-                f"≤ {limit} s: {met(np.median(times) <= limit)}",
-            )
-        sizes = []
-        for k in range(200):
-            # Ten steps of one slider, then one of another: no recipe comes twice.
-            direction = "ArrowRight" if k // 10 % 2 == 0 else "ArrowLeft"
-            nudge(page, *(("Reach", "ArrowRight") if k % 10 == 9 else ("Margin", direction)))
-            if k % 50 == 49:
-                sizes.append(megabytes(process))
-        totals = " → ".join(f"{sum(size):.0f}" for size in sizes)
-        row(
-            "Server, kernel and spare kernel after 50, 100, 150 and 200 retrains",
-            f"{totals} MB",
-            f"≤ 600 MB: {met(sum(sizes[-1]) <= 600)}",
-        )
+            for _ in range(3):
+                with opened(browser, address + path) as (_, *seconds):
+                    times.append(seconds)
+            row(label, *(f"{seconds:.1f}" for seconds in np.median(times, axis=0)))
+
+        table("Dragging", "Page", "Control", "Frames a second", "Lag after the last move, s")
+        for label, name in (
+            ("Start", "Window edge"),
+            ("Lesson 1", "Centre"),
+            ("Lesson 6", "Window edge"),
+        ):
+            with opened(browser, address + PAGES[label]) as (page, *_):
+                if label != "Start":
+                    page.get_by_role("button", name="Reveal").first.click()
+                rate, lag = drag(page, name)
+                row(label, name, f"{rate:.0f}", f"{lag:.2f}")
+
+        table("Retraining and redrawing at N = 401, 7 steps", "Control", "Median, s", "Worst, s")
+        with opened(browser, address + PAGES["Tune"]) as (page, *_):
+            page.evaluate(FRAMES)
+            for name, key in (("Margin", "ArrowRight"), ("Noise", "ArrowLeft")):
+                times = [nudge(page, name, key) for _ in range(7)]
+                row(name, f"{np.median(times):.2f}", f"{max(times):.2f}")
+
+
+def memory(server):
+    """Return the server's and its kernels' proportional set size (PSS), in MB.
+
+    PSS divides each shared page among its sharers, so the sum is the memory that is really in use.
+    """
+    return sum(p.memory_full_info().pss for p in (server, *server.children(recursive=True))) / 2**20
 
 
 def fetch(address):
@@ -123,29 +147,22 @@ def fetch(address):
 
 
 def classroom():
+    """The server's part alone: a class brings its own browsers."""
     table(
-        "Ten browsers at once, on the server's own two cores",
+        f"{STUDENTS} students open a page together",
         "Page",
-        "All ten pages computed",
-        "First plot: median (last)",
-        "MB for each student",
-        "Server MB",
+        "All pages computed, s",
+        "Idle server, MB of PSS",
+        "Each student adds, MB of PSS",
+        "A kernel's RSS with what it shares, MB",
     )
-    for label, path in (("Dashboard", ""), ("Lesson 2", "voila/render/2-why-the-fft-fails.ipynb")):
-        # Ten browsers take more of two cores than ten kernels do. A class brings its own.
-        with running() as (_, address, _), ThreadPoolExecutor(10) as pool:
-            served = max(pool.map(fetch, [address + path] * 10))
-        with running() as (browser, address, process):
-            pages = [opened(browser, address + path) for _ in range(10)]
-            times = [first_plot(page) for page in pages]
-            server, *kernels = megabytes(process)
-            row(
-                label,
-                f"{served:.0f} s",
-                f"{np.median(times):.0f} s ({max(times):.0f})",
-                f"{np.median(kernels):.0f}",
-                f"{server:.0f}",
-            )
+    for label in ("Lesson 1", "Lesson 6", "Start"):
+        with running() as (address, server), ThreadPoolExecutor(STUDENTS) as pool:
+            idle = memory(server)
+            seconds = max(pool.map(fetch, [address + PAGES[label]] * STUDENTS))
+            each = (memory(server) - idle) / STUDENTS
+            rss = np.median([p.memory_info().rss for p in server.children(recursive=True)]) / 2**20
+            row(label, f"{seconds:.1f}", f"{idle:.0f}", f"{each:.0f}", f"{rss:.0f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Starting `ledht` and a browser: the fixtures and tools of the browser tests and benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -92,7 +93,7 @@ def visit(browser, server):
 
     def logged(message):
         # A page learns that its kernel is lost by asking for it and failing.
-        if "api/kernels/" not in message.location["url"] + message.text:
+        if not re.search("api/(kernels|shutdown)/", message.location["url"] + message.text):
             problems.append(f"{message.text} {message.location['url']}")
 
     def visit(path="", width=1280, wait_for=DRAWN, **options):
@@ -111,7 +112,7 @@ def visit(browser, server):
         page.unroute_all(behavior="ignoreErrors")
         page.goto("about:blank")  # As a user's leaving does, this stops the kernel.
         page.close()
-    assert problems == []
+    assert not problems, problems
 
 
 def changes(page, action):

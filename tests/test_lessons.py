@@ -13,7 +13,9 @@ import pytest
 
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
-from ledht_core.course import learning
+from ledht_core.course import learning, optics
+from ledht_core.study.families import is_unseen
+from ledht_core.study.measured import material
 from ledht_core.widgets import lessons
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))
@@ -74,6 +76,8 @@ QUOTED = [
     (3, "2.2", "matrix_row", "Largest weight", {"position": 50}),
     (3, "0.67", "matrix_row", "Largest weight", {"position": 50, "noise": 0.1}),
     (4, "1", "failure", "Noise gain", {"trained_noise": 0.01}),
+    (6, "0.014", "index", "DHT-Pad error", {"edge": 3400}),
+    (6, "0.002", "index", "DHT-Pad error", {"edge": 3200}),
 ]
 
 
@@ -141,11 +145,37 @@ def test_claims_of_lesson_4():
     assert min(error(band=2), shown("failure", "DHT-Pad error", band=2)) > 0.005
 
 
+def test_claims_of_lesson_6():
+    def miss(name, method, **values):
+        """Return a result less the measured n."""
+        panel(name).reset(**values)
+        [curve] = [t for t in panel(name).outcome.figure["data"] if t["name"] == method]
+        return curve["y"] - np.interp(curve["x"], whole.x, whole.n)
+
+    whole = material(optics.MATERIAL, 8)
+    assert is_unseen(optics.MATERIAL)
+    x, n, k = whole.between(3050, 3900)
+    assert x[[k.argmax(), n.argmax(), n.argmin()]] == pytest.approx([3340, 3200, 3460], abs=10)
+    assert max(shown("index", "LeDHT error"), shown("index", "DHT-Pad error")) < 0.002
+    assert miss("index", "DHT-Pad", edge=3400)[-1] > 0.014
+    assert lead("index", edge=3400) > 3
+    assert lead("index", edge=3200) < 1
+    assert shown("index", "LeDHT error", edge=3200) > 2 * shown("index", "LeDHT error", edge=3400)
+
+    x, _, k = whole.between(950, 1650)
+    assert x[k.argmax()] == pytest.approx(1050, abs=5)
+    assert k.max() > 6 * whole.between(*optics.WEAK).k.max()
+    one = miss("anchors", "LeDHT")
+    assert one[0] > 10 * abs(one[-11])
+    near, far = (shown("anchors", "Error", count=2, second=at) for at in (1500, 1200))
+    assert far < near / 2
+
+
 @pytest.mark.parametrize("name", lessons.__all__)
 def test_every_control_changes_a_valid_figure(name):
     explorer = panel(name)
     for key, field in explorer.form.fields.items():
-        explorer.reset(**({"solver": "ridge"} if key == "alpha" else {}))
+        explorer.reset(**({"alpha": {"solver": "ridge"}, "second": {"count": 2}}.get(key, {})))
         figures = {explorer.plot.json}
         for value in other_values(field.control):
             move(explorer.form, **{key: value})
@@ -155,7 +185,9 @@ def test_every_control_changes_a_valid_figure(name):
     assert go.Figure(explorer.plot.figure).data
 
 
-@pytest.mark.parametrize("name", ["pairs", "waves", "extensions", "matrix_row", "sampling"])
+@pytest.mark.parametrize(
+    "name", ["pairs", "waves", "extensions", "matrix_row", "sampling", "index"]
+)
 def test_an_answer_waits_for_reveal_and_goes_with_reset(name):
     explorer = panel(name)
     explorer.reveal()

@@ -2,10 +2,17 @@
 
 from typing import Any, NamedTuple
 
-from ..plots.base import Figure
+from ..base.validation import Array
+from ..plots.base import COLOURS, Figure, tint
 
 #: Marks a curve that a student is asked to predict: `line(..., **ANSWER)`.
 ANSWER: dict[str, Any] = {"meta": "answer"}
+
+
+def shaded(x: Array) -> dict[str, Any]:
+    """Return the shape that shades a window."""
+    shading = {"fillcolor": tint(COLOURS["Pinned"], 0.16), "line": {"width": 0}, "layer": "below"}
+    return {"type": "rect", "x0": x[0], "x1": x[-1], "y0": 0, "y1": 1, "yref": "paper", **shading}
 
 
 class Outcome(NamedTuple):

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..base.classical import dht
 from ..base.lineshapes import peak
-from ..plots.base import COLOURS, axis, figure, line, stacked, tint
+from ..plots.base import COLOURS, axis, figure, line, stacked
 from ..study.designs import centred
 from ..study.scores import mse
-from .outcome import ANSWER, Outcome
+from .outcome import ANSWER, Outcome, shaded
 
 X = centred(401)
 POSITION = axis("Position (points)")
@@ -66,21 +66,9 @@ def extensions(part: str, centre: float, width: float) -> Outcome:
             for name, y in (("DHT", plain), ("DHT-Pad", padded), ("Truth", g))
         ),
     ]
-    window = {
-        "type": "rect",
-        "xref": "x",
-        "yref": "paper",
-        "x0": X[0],
-        "x1": X[-1],
-        "y0": 0,
-        "y1": 1,
-        "fillcolor": tint(COLOURS["Pinned"], 0.16),
-        "line": {"width": 0},
-        "layer": "below",
-    }
     rows = [(axis("Assumed input"), 1.0), (axis("Transform"), 1.0)]
     return Outcome(
-        stacked(traces, axis("Position (points): the window is shaded"), rows, shapes=[window]),
+        stacked(traces, axis("Position (points): the window is shaded"), rows, shapes=[shaded(X)]),
         {
             "DHT error": float(mse(plain, g)),
             "DHT-Pad error": float(mse(padded, g)),

@@ -1,13 +1,13 @@
 """The lessons' panels. Each function is one cell of a notebook."""
 
 from ..base.lineshapes import LINESHAPES
-from ..course import cars, learning, transform
+from ..course import cars, learning, optics, transform
 from .controls import Field, choice, log_slider, slider, tick
 from .explorer import Explorer
 
 __all__ = [
-    "background", "extensions", "failure", "matrix_row", "measurement", "padding", "pairs",
-    "retrieval", "sampling", "training_set", "waves",
+    "anchors", "background", "extensions", "failure", "index", "matrix_row", "measurement",
+    "padding", "pairs", "retrieval", "sampling", "training_set", "waves",
 ]  # fmt: skip
 
 
@@ -134,4 +134,21 @@ def retrieval() -> Explorer:
         centre=slider("Last band", "In cm⁻¹. The window ends at 1600.", 1400, 1300, 1640, 10),
         error=slider("Reference error", "A slow factor that the sample lacks.", 0, 0, 0.5, 0.05),
         correct=tick("Correct phase and scale"),
+    )
+
+
+def index() -> Explorer:
+    """Lesson 6: n from a measured k, as the window's edge cuts a band."""
+    edge = slider("Window edge", "In cm⁻¹. The window starts at 2600.", 3900, 3100, 3900, 20)
+    return Explorer(optics.index, edge=edge)
+
+
+def anchors() -> Explorer:
+    """Lesson 6: anchors, beside a band that lies outside the window."""
+    return Explorer(
+        optics.anchored,
+        count=choice("Anchors", "Points at which n is known.", {"One": 1, "Two": 2}),
+        first=slider("First anchor", "In cm⁻¹.", 1560, *optics.WEAK, 10),
+        second=slider("Second anchor", "It is used if there are two.", 1500, *optics.WEAK, 10),
+        outside=tick("Show the outside", "What was measured beyond the window."),
     )
