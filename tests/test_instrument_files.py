@@ -232,3 +232,38 @@ def test_real_files_give_their_values_and_damaged_copies_fail_cleanly():
             for cut in rng.integers(300, 4000, 10):
                 with pytest.raises(InputError):
                     read(content[:cut], name)
+
+
+def test_a_matlab_file_that_crashes_its_parser_is_an_error():
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"a": ROWS})
+    tag = struct.pack("<II", 9, ROWS.nbytes)
+    with pytest.raises(InputError, match="damaged"):
+        read(file.getvalue().replace(tag, b"\0" + tag[1:]))
+
+
+def test_a_wdf_map_and_an_omnic_group():
+    def block(name, body):
+        return struct.pack("<4sIQ", name, 0, 16 + len(body)) + body
+
+    y, x = np.indices((2, 3), float)
+    places = b"".join(struct.pack("<II16x", k, 5) + p.tobytes() for k, p in ((3, x), (4, y)))
+    header = struct.pack("<4sIQ44xIQQIIII", b"WDF1", 1, 512, 12, 6, 6, 1, 1, 12, 2)
+    wdf = header.ljust(512, b"\0") + block(b"DATA", ROWS.astype("<f4").tobytes())
+    wdf += block(b"XLST", struct.pack("<II", 1, 1) + X.astype("<f4").tobytes())
+    wdf += block(b"ORGN", struct.pack("<I", 2) + places)
+
+    directory, body = b"", b""
+    for k, row in enumerate(ROWS):
+        settings = struct.pack("<4xIIIff", 12, 1, 16, X[0], X[-1]).ljust(256, b"\0")
+        title = f"s{k}".encode().ljust(260, b"\0")
+        for key, data in ((2, settings), (3, row.astype("<f4").tobytes()), (107, title)):
+            directory += struct.pack("<BxII6x", key, 1024 + len(body), len(data))
+            body += data
+    start = b"Spectral Data File".ljust(294, b"\0") + struct.pack("<H8x", 18)
+    image, group = read(wdf), read((start + directory).ljust(1024, b"\0") + body)
+
+    assert (image.shape, group.names[5], group.value_unit) == ((2, 3), "s5", "%")
+    for spectra in (image, group):
+        assert spectra.unit == "cm-1"
+        np.testing.assert_allclose([spectra.axis, *spectra.values], [X, *ROWS], rtol=1e-6)

@@ -196,6 +196,12 @@ def test_a_missing_value_is_nan_in_its_place(read, marker):
     assert values[1, 4] == VALUES[1, 4]
 
 
+def test_a_first_row_with_only_its_axis_value_is_kept(read):
+    spectra = read("nm,%T\n400,\n401,7\n402,9\n403,8\n")
+    np.testing.assert_array_equal(spectra.values, [[np.nan, 7, 9, 8]])
+    assert spectra.quantity == "transmittance"
+
+
 def test_ambiguous_files_get_a_question_and_an_option_answers_it(read):
     square = "".join(",".join(str(10 + i + 2 * j) for j in range(9)) + "\n" for i in range(9))
     with pytest.raises(InputError, match="columns or in rows"):

@@ -45,7 +45,7 @@ class Meaning(NamedTuple):
 
 def names_an_axis(heading: str) -> bool:
     """Whether a heading sounds like an axis."""
-    words = rf"^\W*(x|axis|t|time|nu|ν|λ|ω|wl|wn)\W*$|{_AXIS_WORDS}|pixel|ppm"
+    words = rf"^(?!.*%)\W*(x|axis|t|time|nu|ν|λ|ω|wl|wn)\W*$|{_AXIS_WORDS}|pixel|ppm"
     return bool(find_unit(heading) or re.search(words, heading, re.IGNORECASE))
 
 

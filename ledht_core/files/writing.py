@@ -46,17 +46,11 @@ def result_paths(path: Path, outputs: Sequence[Output]) -> list[Path]:
 
 
 @contextmanager
-def result_writer(
-    path: Path, source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
-) -> Iterator[Writer]:
-    """Yield a function that takes consecutive rows of each output. Files appear only on success."""
-    with results_writer(path) as opener, opener(source, scale, outputs, dtype) as write:
-        yield write
-
-
-@contextmanager
 def results_writer(path: Path) -> Iterator[Opener]:
-    """Yield a function that opens a writer for each result. A table puts them side by side."""
+    """Yield a function that opens a writer for each result. A table puts them side by side.
+
+    A writer takes consecutive rows of each output. Files appear only on success.
+    """
     if not is_table(path):
         yield partial(_array_writer, path)
         return

@@ -2,13 +2,17 @@
 
 import io
 import math
+import os
 import struct
+import subprocess
+import sys
 import zlib
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from ...base.validation import InputError
 from ..datasets import find_spectra
 from ..options import MAX_BYTES, check_size, check_values
 from ..parts import Format, Part
@@ -18,13 +22,32 @@ _COMPRESSED = 15
 
 
 def _read(source: Source) -> list[Part]:
-    from scipy.io import loadmat, whosmat  # noqa: PLC0415 (slow to import, and seldom needed)
-
     content = source.content()
     check_size("It unpacks to", _unpacked_size(content), MAX_BYTES)
-    check_values(sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(content))))
-    variables = loadmat(io.BytesIO(content), simplify_cells=True)
-    return [find_spectra(dict(_arrays("", variables)), source)]
+    # SciPy's parser can crash on a damaged file, so it gets a process of its own.
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", f"from {__name__} import convert; convert()"],
+        input=content,
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        raise InputError(f"It is damaged, or too large. {cause}".strip())
+    with np.load(io.BytesIO(done.stdout)) as archive:
+        names, *arrays = archive.values()
+    return [find_spectra(dict(zip(names.tolist(), arrays, strict=True)), source)]
+
+
+def convert() -> None:
+    """Turn a .mat file on standard input into .npz on standard output: names, then arrays."""
+    from scipy.io import loadmat, whosmat  # noqa: PLC0415 (slow to import, and seldom needed)
+
+    file, archive = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
+    check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
+    arrays = dict(_arrays("", loadmat(file, simplify_cells=True)))
+    np.savez(archive, np.array(list(arrays), str), *arrays.values())
+    sys.stdout.buffer.write(archive.getbuffer())
 
 
 def _unpacked_size(content: bytes) -> int:
@@ -43,7 +66,7 @@ def _arrays(prefix: str, fields: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, value in fields.items():
         if isinstance(value, dict):
             yield from _arrays(f"{prefix}{name}/", value)
-        elif isinstance(value, np.ndarray) and not name.startswith("__"):
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and name[:2] != "__":
             yield prefix + name, value
 
 

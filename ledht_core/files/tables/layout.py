@@ -185,7 +185,8 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     indexed = len(series) > 2 and _is_counter(first) and looks_like_axis(series[1])
     if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
         return 1
-    if names[0] and not names_an_axis(names[0]) and not looks_like_axis(first):
+    doubtful = names[0] and not names_an_axis(names[0]) and not looks_like_axis(first)
+    if doubtful and np.isfinite(first).all():
         for k, name in enumerate(names):
             if names_a_spectral_axis(name) and looks_like_axis(series[k]):
                 return k

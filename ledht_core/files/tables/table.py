@@ -67,6 +67,9 @@ def _find_table(rows: list[Row], *, aligned: bool) -> Table:
         raise InputError("It holds no table of numbers.")
     usual = int(np.median([rows[k].filled for k in run]))
     while len(run) > 2 and usual > 1 and len(rows[run[0]].numbers) == 1:
+        first, second, third = (rows[k].numbers[0] for k in run[:3])
+        if aligned and np.isclose(second - first, third - second, rtol=0.2, atol=0):
+            break  # It is the axis's first value, and the rest of its row is empty.
         run.pop(0)  # A lone number above a table is a count or a setting.
     body = [rows[k] for k in run]
 
