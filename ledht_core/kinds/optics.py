@@ -18,6 +18,7 @@ from ..base.stack import Stack
 from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ..base.validation import Array, InputError, check_number
 from ..model.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
+from ..model.causal.reverse import Reverse
 from ..model.recipe import Recipe
 from ..model.transform import Transform
 from ..model.uncertainty import estimate_noise
@@ -136,7 +137,7 @@ class FromK(Optical):
             return super().transform(method, stack)
         from ..model.causal.transform import causal  # noqa: PLC0415 (slow to import)
 
-        return causal(self.axis, real=self.sign > 0)
+        return Reverse(self.axis) if self.sign > 0 else causal(self.axis)
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the other part, and its standard deviation."""

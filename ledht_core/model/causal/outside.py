@@ -32,14 +32,11 @@ def graded(first: float, last: float, ratio: float, most: float) -> Array:
 
 
 class Edge:
-    """Continues a signal on the ascending frequencies `x`, below (`side` −1) or above (+1).
+    """Continues an absorption on the ascending frequencies `x`, below (`side` −1) or above (+1)."""
 
-    `real` says that the signal is the real part, which stands on an unknown constant.
-    """
-
-    def __init__(self, x: Array, side: int, real: bool = False) -> None:
+    def __init__(self, x: Array, side: int) -> None:
         inward = np.flatnonzero(x > 0)[::-side]
-        edge, self._real = x[inward[0]], real
+        edge = x[inward[0]]
         depth = np.abs(np.log(x[inward] / edge))
         step = float(np.median(np.diff(depth[:6]))) if len(depth) > 1 else 0.1
         last = min(max(int(np.searchsorted(depth, _FITTED)), 12), len(depth) - 1)
@@ -58,46 +55,37 @@ class Edge:
 
         u = np.r_[x[self._points], self.nodes] / edge
         chi, price = _responses(u, side, min(step, 0.1), depth[last])
-        inside, outside = np.hsplit(chi.imag, [len(self._points)])
+        inside, outside = np.hsplit(chi, [len(self._points)])
         hats = np.sort(np.r_[edge, self.nodes, self.nodes[-1] * math.exp(0.2 * side)])
         effect = np.std(outside @ hat_integrals(hats, x[:: 1 + len(x) // 60])[::side], axis=1)
         chi /= (price * (inside.max(axis=1) + effect) + 1e-12)[:, None]
-        inside, self._outside = np.hsplit(chi.real if real else chi.imag, [len(self._points)])
+        inside, self._outside = np.hsplit(chi, [len(self._points)])
         self._cells = (inside @ self._mean).T
 
     def __call__(self, f: Array, height: float) -> tuple[Array, float]:
         """Return one spectrum at `nodes`, and the fit's relative error at the edge."""
         y, near = f[self._points] @ self._mean, f[self._nearest]
         noise = np.median(np.abs(np.diff(near, 4))) / 5.64 if len(near) > 8 else 0.0
-        size = np.ptp(y) if self._real else np.abs(y).max()
-        if size <= 1e-9 * height or (not self._real and near.max() < 1e-5 * height):
-            return np.full(len(self.nodes), y[0] * self._real), 0.0
-        level = np.full(len(y), 3 * size) if self._real else np.abs(y) + abs(y[0])
-        weight = 1 / (np.hypot(noise / np.sqrt(self._counts), self._slack * level) + 1e-9 * size)
-        cells, data = self._cells * weight[:, None], y * weight
-        constant = weight / (weight @ weight) * self._real
-        if self._real:
-            cells, data = (
-                cells - np.outer(weight, constant @ cells),
-                data - weight * (constant @ data),
-            )
-        system = np.vstack([cells, np.full(cells.shape[1], 10 / size)])
+        size = np.abs(y).max()
+        if size <= 1e-9 * height or near.max() < 1e-5 * height:
+            return np.zeros(len(self.nodes)), 0.0
+        slack = self._slack * (np.abs(y) + abs(y[0]))
+        weight = 1 / (np.hypot(noise / np.sqrt(self._counts), slack) + 1e-9 * size)
+        system = np.vstack([self._cells * weight[:, None], np.full(len(self._outside), 10 / size)])
+        data = y * weight
         try:
             amounts = nnls(system, np.r_[data, 0], maxiter=3000)[0]
         except RuntimeError:  # The active set can cycle. A little ridge ends that, more slowly.
             ridge = np.eye(len(self._outside)) / size
             amounts = nnls(np.vstack([system, ridge]), np.r_[data, 0, 0 * ridge[0]])[0]
         used = np.flatnonzero(amounts)
-        miss = y - self._cells[:, used] @ amounts[used]
-        offset = constant @ (miss * weight)
-        misfit = np.hypot(np.sqrt(np.mean((miss - offset)[:10] ** 2)), noise) / (
-            (size if self._real else np.abs(y[:10]).max()) + 1e-6 * height
-        )
-        return offset + amounts[used] @ self._outside[used], float(misfit)
+        miss = (y - self._cells[:, used] @ amounts[used])[:10]
+        misfit = np.hypot(np.sqrt(np.mean(miss**2)), noise) / (np.abs(y[:10]).max() + 1e-6 * height)
+        return amounts[used] @ self._outside[used], float(misfit)
 
 
 def _responses(u: Array, side: int, step: float, depth: float) -> tuple[Array, Array]:
-    """Return the responses to fit, at frequencies `u` relative to the edge, and their prices."""
+    """Return the absorptions to fit, at frequencies `u` relative to the edge, and their prices."""
     places = np.r_[-graded(step, max(depth, 2 * step), 1.2, 0.15), 0, graded(step, 1.5, 1.4, 0.5)]
     # A band far from the edge is seen only in outline, so it need not be narrow.
     widths = np.maximum(step, np.abs(places) / np.where(places < 0, 12, 3))[:, None]
@@ -116,4 +104,4 @@ def _responses(u: Array, side: int, step: float, depth: float) -> tuple[Array, A
         rates = np.geomspace(0.05, 50, 61)[:, None]
         families.append((response("drude", u, rates, rates), _CONDUCTION))
     prices = np.concatenate([np.full(len(chi), price) for chi, price in families])
-    return np.vstack([chi for chi, _ in families]), prices
+    return np.vstack([chi.imag for chi, _ in families]), prices

@@ -15,8 +15,9 @@ from .outside import Edge
 
 #: An edge whose relative misfit is far below this is taken to be a sum of the fitted responses.
 EXACT = 2e-4
-#: Standard deviations outside, as shares of the prediction and edge value, and of the range.
-_DOUBT, _UNSEEN = 0.5, 0.2
+#: Standard deviations outside: a share of the prediction and the edge value, and for each bump a
+#: share of the range, for unseen bands. One that is very near would show at the edge.
+_DOUBT, _UNSEEN = 0.5, np.array([0.003, 0.05, 0.25, 0.25, 0.05])
 #: The outside errs in bumps, this far from the edge in windows, which are nearly independent.
 _BUMPS = np.array([0.003, 0.03, 0.15, 0.6, 2.5])
 
@@ -36,22 +37,21 @@ class Outside(NamedTuple):
 class Causal(Transform):
     """ℋ of an imaginary part and its odd mirror image, which is minus the real part.
 
-    With `real`, it is ℋ of a real part and its even mirror image, which is the imaginary part.
     The axis holds frequencies, in any unit.
     """
 
     reaches_beyond = True
 
-    def __init__(self, axis: Axis, real: bool = False) -> None:
-        self.axis, self._real = axis, real
+    def __init__(self, axis: Axis) -> None:
+        self.axis = axis
         # An axis that passes for even may be a tenth of a step off, which a narrow band shows.
         x = self.x = axis.sort(axis.values)
-        self._edges = [Edge(x, side, real) for side in (-1, 1) if side > 0 or x[0] > 0]
+        self._edges = [Edge(x, side) for side in (-1, 1) if side > 0 or x[0] > 0]
         below = self._edges[0].nodes[::-1] if x[0] > 0 else x[:0]
         #: The ascending frequencies outside the window, on both sides, at which it is continued.
         self.nodes = np.r_[below, self._edges[-1].nodes]
         self._window = slice(len(below), len(below) + len(x))
-        self._inside = Inside(self._join(self.nodes, x), -1 if real else 1)
+        self._inside = Inside(self._join(self.nodes, x))
 
     @property
     def causal(self) -> bool:
@@ -86,12 +86,12 @@ class Causal(Transform):
         """Return what is taken to lie outside the finite rows `f`."""
         values, inexact = self._fit(f)
         edge = np.where(self.nodes > self.x[0], f[:, -1:], f[:, :1])
-        doubt = np.abs(values - edge) if self._real else np.hypot(values, edge)
+        doubt = np.hypot(values, edge)
         # The range is that of most of the window: a metal's one huge end says little of the other.
         height = np.ptp(np.quantile(f, [0, 0.98], axis=1), axis=0)[:, None]
-        std = (0.01 + inexact) * np.hypot(_DOUBT * doubt, _UNSEEN * height)
         means = (self._bumps / np.maximum(self._bumps.sum(axis=1, keepdims=True), 1e-9)).T
-        return Outside(values, std @ means, self._bumps)
+        sizes = np.hypot(_DOUBT * doubt @ means, np.resize(_UNSEEN, len(self._bumps)) * height)
+        return Outside(values, (0.1 + 0.9 * inexact @ means) * sizes, self._bumps)
 
     def apply(
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
@@ -100,7 +100,7 @@ class Causal(Transform):
         good = np.isfinite(f).all(axis=1, keepdims=True)
         f = np.where(good, f, 0.0)
         values, sizes, shapes = self.outside(f)
-        whole = self._join(values, f) - (values[:, -1:] if self._real else 0)
+        whole = self._join(values, f)
         g, bars, contradicted = -self._inside(whole)[:, self._window], None, 0
         if anchors is not None or std:
             shapes = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
@@ -109,9 +109,9 @@ class Causal(Transform):
                 weights = self._inside.at(at) * ~anchors.weights.any(axis=1)
                 anchors = anchors._replace(values=anchors.values + whole @ weights)
                 # An anchor is where the material is transparent, so no unseen band lies near it.
-                near = np.abs(np.log(self._reach(shapes)[:, None] / at.clip(1e-300)))
+                near = np.abs(np.log(self._reach(shapes)[:, None] / at.clip(1e-100, 1e100)))
                 far = shapes @ weights * (near > 1)
-            elif anchors is None and not self._real:
+            elif anchors is None:
                 modes = modes - modes.mean(axis=1, keepdims=True)  # The constant is not determined.
             if anchors is not None:
                 anchors = anchors._replace(values=anchors.values * good)
@@ -135,7 +135,7 @@ class Causal(Transform):
         near = (self.nodes > max(x[0] - np.ptp(x) / 2, x[0] / 4)) & (
             self.nodes < x[-1] + np.ptp(x) / 2
         )
-        low = values - band if self._real else (values - band).clip(0)
+        low = (values - band).clip(0)
         rows = (np.where(good, a, np.nan)[:, near] for a in (values, low, values + band))
         return Beyond(self.nodes[near], *rows)
 
@@ -144,8 +144,6 @@ class Causal(Transform):
         return [*unresolved(f), *self._cut(f[:: 1 + len(f) // 8])]
 
     def _cut(self, f: Array) -> list[str]:
-        if self._real:
-            return []
         strong = f[:, [0, -1]] > 0.3 * f.max(axis=1, keepdims=True).clip(0)
         if not strong.any():
             return []
@@ -173,11 +171,11 @@ def unresolved(f: Array) -> list[str]:
     ]
 
 
-def causal(axis: Axis, real: bool = False) -> Causal:
+def causal(axis: Axis) -> Causal:
     """Return the causal transform on an axis. A recent one is not built again."""
-    return _built(axis.sort(axis.values).tobytes(), real)
+    return _built(axis.sort(axis.values).tobytes())
 
 
 @lru_cache(maxsize=4)
-def _built(x: bytes, real: bool) -> Causal:
-    return Causal(Axis(np.frombuffer(x)), real)
+def _built(x: bytes) -> Causal:
+    return Causal(Axis(np.frombuffer(x)))

@@ -1,0 +1,200 @@
+"""Kramers–Kronig on any axis, against analytic responses, quadrature and measured n."""
+
+import math
+import warnings
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from ledht_core import (
+    DataWarning,
+    InputError,
+    LeDHT,
+    Recipe,
+    kramers_kronig,
+    load,
+    optical_constants,
+)
+from ledht_core.base.lineshapes import CAUSAL, peak
+from ledht_core.base.units import to_wavenumber
+from ledht_core.model.causal.inside import Inside, hat_integrals
+from ledht_core.study.measured import material
+from ledht_core.study.responses import AXES, random_axis, random_response, relative_rms
+
+NU = np.linspace(400, 3000, 651)
+EPSILON = 2.2 + 9e4 / (1200**2 - NU**2 - 60j * NU) + 3e4 / (1900**2 - NU**2 - 40j * NU)
+INDEX = np.sqrt(EPSILON)
+EDGES = "ignore:The window cuts:ledht_core.DataWarning"
+
+
+def test_the_closed_form_is_the_integral():
+    x, at = np.array([0.5, 1.0, 2.5]), np.array([0.0, 0.7, 4.0])
+
+    def hat(v):
+        return np.interp(v, x, [0, 1, 0])
+
+    for found, v in zip(hat_integrals(x, at)[0], at, strict=True):
+        direct = quad(hat, 0.5, 2.5, weight="cauchy", wvar=v, limit=200)[0]
+        mirror = quad(lambda u, v=v: hat(u) / (u + v), 0.5, 2.5, points=[1])[0]
+        assert found == pytest.approx((direct + mirror) / np.pi, abs=1e-6)
+
+
+@pytest.mark.parametrize("shape", AXES)
+def test_the_fast_product_is_the_full_one(shape):
+    rng = np.random.default_rng(0)
+    x = random_axis(rng, shape)
+    inside, f = Inside(x), rng.normal(size=(2, len(x)))
+    np.testing.assert_allclose(inside(f)[:, ::7], f @ inside.at(x[::7]), atol=1e-6)
+
+
+@pytest.mark.filterwarnings(EDGES)
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("family", "shape", "bound"),
+    [
+        *((f, shape, 0.01) for f in ("oscillators", "relaxations") for shape in AXES[:3]),
+        *(("a Drude metal", shape, 0.05) for shape in AXES[1:]),
+    ],
+)
+def test_any_response_on_any_axis_in_any_unit(family, shape, bound, seed):
+    rng = np.random.default_rng([seed, len(family), len(shape)])
+    x = random_axis(rng, shape)
+    epsilon = random_response(rng, x, family)
+    unit = rng.choice(["cm-1", "eV", "THz", "Hz", *(["nm", "um"] if x[0] else [])])
+    axis = to_wavenumber(x, unit) if unit in ("nm", "um") else x / to_wavenumber(1, unit)
+    real = kramers_kronig(epsilon.imag, axis, unit=unit, quantity="permittivity")
+    assert relative_rms(real, epsilon.real) < bound
+    if family == "oscillators":
+        index = np.sqrt(epsilon)
+        assert relative_rms(kramers_kronig(index.imag, axis, unit=unit), index.real) < bound
+
+
+def test_sixteen_thousand_uneven_points():
+    x = np.sort(np.random.default_rng(0).uniform(400, 3000, 16_000))
+    index = np.sqrt(2.2 + 9e4 / (1200**2 - x**2 - 60j * x))
+    assert relative_rms(kramers_kronig(index.imag, x), index.real) < 0.01
+
+
+def test_a_band_narrower_than_the_step_is_named():
+    for centre in (1200, 1201, 1202):
+        with pytest.warns(DataWarning, match="as narrow as the step"):
+            kramers_kronig(1 / (1 + ((NU - centre) / 1.5) ** 2), NU)
+
+
+def test_the_reverse_direction():
+    loss = kramers_kronig(EPSILON.real, NU, quantity="real-permittivity")
+    assert np.sqrt(np.mean((loss - EPSILON.imag) ** 2)) < 0.02 * np.std(EPSILON.imag)
+    found = optical_constants(INDEX.real + 3, NU, quantity="n")
+    assert np.sqrt(np.mean((found.k - INDEX.imag) ** 2)) < 0.02 * np.std(INDEX.imag)
+
+
+@pytest.mark.parametrize("at", [100, 6000, math.inf])
+def test_an_anchor_outside_the_window(at):
+    v = min(at, 1e12)
+    known = np.sqrt(2.2 + 9e4 / (1200**2 - v**2 - 60j * v) + 3e4 / (1900**2 - v**2 - 40j * v)).real
+    n, std = kramers_kronig(INDEX.imag, NU, anchors={at: known}, return_std=True)
+    np.testing.assert_allclose(n, INDEX.real, atol=1e-3)
+    assert np.median(std) < 0.05 * np.ptp(INDEX.real)
+
+
+@pytest.mark.parametrize(("name", "sodium"), [("acetonitrile", 1.3442), ("toluene", 1.4969)])
+def test_n_at_the_sodium_line_fixes_a_liquids_infrared_n(name, sodium):
+    """The rule for dispersion was developed on these liquids, among others."""
+    x, n, k = material(name, 2).between(650, 4000)
+    found = optical_constants(k, x, anchors={16969: sodium})
+    assert np.median(np.abs(found.n - n)) < 0.005
+    assert "dispersion" in found.notes[0]
+    assert np.mean(np.abs(found.n - n) < 2 * found.n_std) > 0.9
+    assert np.median(found.n_std) < 0.02
+
+
+def test_an_anchors_deviation_weighs_it_and_reaches_the_bars():
+    right = INDEX.real[100]
+    anchors = {NU[100]: (right, 1e-4), NU[500]: (INDEX.real[500] + 0.05, 0.1)}
+    np.testing.assert_allclose(
+        kramers_kronig(INDEX.imag, NU, anchors=anchors), INDEX.real, atol=2e-3
+    )
+    _, std = kramers_kronig(INDEX.imag, NU, anchors={NU[100]: (right, 0.01)}, return_std=True)
+    assert std[100] == pytest.approx(0.01, rel=0.01)
+    g = (
+        LeDHT(axis=NU)
+        .fit()
+        .transform(INDEX.imag, anchors={800: 0, 2400: 5}, anchor_std={2400: 1e3})
+    )
+    assert np.abs(g).max() < 1
+
+
+@pytest.mark.parametrize("method", [None, "absorption", "dht-pad"])
+def test_close_anchors_that_disagree_do_no_harm_and_are_reported(method):
+    anchors = {NU[500 + j]: INDEX.real[500 + j] + off for j, off in enumerate([5e-4, -5e-4, 5e-4])}
+    alone = kramers_kronig(INDEX.imag, NU, method=method, anchors={NU[500]: INDEX.real[500]})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        n = kramers_kronig(INDEX.imag, NU, method=method, anchors=anchors)
+    np.testing.assert_allclose(n, alone, atol=2e-3)
+    with pytest.warns(DataWarning, match="anchors contradict"):
+        n = kramers_kronig(INDEX.imag, NU, method=method, anchors={2400: 1.4, 2404: 1.5})
+    assert np.abs(n - INDEX.real).max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("quantity", "values", "options"),
+    [
+        ("k", INDEX.imag, {}),
+        ("absorption-coefficient", 4 * np.pi * NU * INDEX.imag, {}),
+        ("absorbance", 4e-4 * np.pi * NU * INDEX.imag * 2 / np.log(10), {"thickness": 2}),
+        ("transmittance", np.exp(-8e-4 * np.pi * NU * INDEX.imag), {"thickness": 2}),
+        ("transmittance", 100 * np.exp(-8e-4 * np.pi * NU * INDEX.imag), {"thickness": 2}),
+        ("permittivity", EPSILON.imag, {"anchors": {math.inf: 2.2}}),
+    ],
+)
+def test_every_quantity_gives_the_same_constants(quantity, values, options):
+    options = {"anchors": {math.inf: math.sqrt(2.2)}} | options
+    found = optical_constants(values[::-1], NU[::-1], quantity=quantity, **options)
+    np.testing.assert_allclose((found.n + 1j * found.k)[::-1], INDEX, atol=5e-4)
+    np.testing.assert_allclose(found.permittivity[::-1], EPSILON, atol=2e-3)
+    assert 0 < found.n_std.min() <= np.median(found.n_std) < 0.05 * np.ptp(INDEX.real)
+
+
+def test_a_permittivity_that_rests_on_an_unknown_constant_warns():
+    found = optical_constants(INDEX.imag, NU, method="dht-pad")
+    assert np.isnan(found.n_std).all()
+    with pytest.warns(DataWarning, match="constant of the result is not determined"):
+        _ = found.permittivity
+
+
+@pytest.mark.filterwarnings(EDGES)
+def test_the_result_carries_what_was_assumed_outside():
+    beyond = optical_constants(EPSILON.imag[:210], NU[:210], quantity="permittivity").beyond
+    v = beyond.axis
+    truth = (9e4 / (1200**2 - v**2 - 60j * v)).imag
+    assert v.min() < NU[0] < NU[209] < v.max()
+    np.testing.assert_allclose(beyond.values[0], truth, atol=0.05)
+    assert (beyond.low <= beyond.values).all()
+    assert (beyond.values <= beyond.high).all()
+
+
+def test_values_that_cannot_be_the_quantity_are_named():
+    with pytest.warns(DataWarning, match="strongly negative.*n − ik"):
+        kramers_kronig(-INDEX.imag, NU, method="dht")
+    with pytest.warns(DataWarning, match="per cent transmittance"):
+        kramers_kronig(95 - 50 * INDEX.imag, NU, quantity="absorbance", thickness=1e4, method="dht")
+    with pytest.raises(InputError, match="raw counts"):
+        kramers_kronig(4000 - INDEX.imag, NU, quantity="transmittance", thickness=1)
+
+
+@pytest.mark.parametrize("name", CAUSAL)
+def test_causal_lineshapes_are_transform_pairs_that_a_matrix_learns(name, tmp_path):
+    x = np.geomspace(10, 1000, 300)
+    f, g = peak(name, "even", x, 700.0, 60.0)
+    pair = lambda v: peak(name, "even", np.array([10, v]), 700.0, 60.0)[0][1]  # noqa: E731
+    if name != "drude":  # Its scale depends on the axis.
+        parts = quad(lambda v: pair(v) * 2 * v / (v + x[200]), 0, 1e5, weight="cauchy", wvar=x[200])
+        assert -parts[0] / np.pi == pytest.approx(g[200], abs=0.02)
+    LeDHT(Recipe(lineshape=name, offset=0, reach=0.5, noise=1e-5), x).fit().save(tmp_path / "m.npz")
+    model = load(tmp_path / "m.npz")
+    found = kramers_kronig(f, x, quantity="permittivity", method=model)
+    assert relative_rms(found, -g) < relative_rms(Inside(x)(f[None])[0], -g) / 2
+    with pytest.raises(InputError, match="do not mix"):
+        Recipe(lineshape=(name, "gaussian"))
