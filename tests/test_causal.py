@@ -186,9 +186,10 @@ def test_values_that_cannot_be_the_quantity_are_named():
 
 @pytest.mark.parametrize("name", CAUSAL)
 def test_causal_lineshapes_are_transform_pairs_that_a_matrix_learns(name, tmp_path):
+    """The band is cut. On one that lies wholly inside, the closed form alone is the better."""
     x = np.geomspace(10, 1000, 300)
-    f, g = peak(name, "even", x, 700.0, 60.0)
-    pair = lambda v: peak(name, "even", np.array([10, v]), 700.0, 60.0)[0][1]  # noqa: E731
+    f, g = peak(name, "even", x, 950.0, 150.0)
+    pair = lambda v: peak(name, "even", np.array([10, v]), 950.0, 150.0)[0][1]  # noqa: E731
     if name != "drude":  # Its scale depends on the axis.
         parts = quad(lambda v: pair(v) * 2 * v / (v + x[200]), 0, 1e5, weight="cauchy", wvar=x[200])
         assert -parts[0] / np.pi == pytest.approx(g[200], abs=0.02)

@@ -2,7 +2,7 @@
 
 A real part has long tails and an unknown constant, so it cannot be continued well. But if nothing
 absorbs outside the window from a to b, the relation inverts exactly. With s = ν² and
-w = √((s − a²)(b² − s)), Im = −(w/π) P∫ Re(s′) / (w(s′) (s′ − s)) ds′, in which a constant drops out.
+w = √((s − a²)(b² − s)), Im = −(w/π) P∫ Re(s′) / (w(s′) (s′ − s)) ds′. A constant drops out.
 """
 
 from typing import Any
@@ -53,7 +53,7 @@ class Reverse(Transform):
         return Applied(np.where(good, g, np.nan), bars, contradicted)
 
     def _ends(self, f: Array) -> Array:
-        """Return how much each row varies in its first and last tenth. Zero frequency is no edge."""
+        """Return how much each row varies in its first and last tenth. Zero is no edge."""
         first, last = np.std(f[:, : self._tenth], axis=1), np.std(f[:, -self._tenth :], axis=1)
         return np.column_stack([first * (self.axis.x[0] > 0), last])
 
