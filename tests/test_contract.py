@@ -38,6 +38,7 @@ def measured(kind, count):
         "n": (index.real, {}),
         "real-permittivity": (epsilon.real, {}),
         "permittivity": (epsilon.imag, anchors),
+        "reflectance": (abs((index - 1) / (index + 1)) ** 2, {}),
         "cars": (1000 * abs(epsilon / 2) ** 2, {"reference": np.full(len(X), 1000.0)}),
     }[kind]
     return values * (1 + rng.normal(0, 0.05, values.shape)), options

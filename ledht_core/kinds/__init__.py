@@ -5,6 +5,7 @@ from .cars.kind import Cars
 from .hilbert import Hilbert
 from .kind import Kind
 from .optics import FromK, FromN, FromPermittivity, FromRealPermittivity
+from .reflectance.kind import FromReflectance
 
 _TABLE: tuple[type[Kind], ...] = (
     Hilbert,
@@ -15,6 +16,7 @@ _TABLE: tuple[type[Kind], ...] = (
     FromPermittivity,
     FromN,
     FromRealPermittivity,
+    FromReflectance,
     Cars,
 )
 KINDS = {kind.name: kind for kind in _TABLE}

@@ -1,0 +1,1 @@
+"""n and k from reflectance at normal incidence."""
