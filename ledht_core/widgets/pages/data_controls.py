@@ -31,7 +31,8 @@ def _field(option: Option) -> Field:
         return tick(label, escape(option.help))
     if option.type in ("choice", "spectra"):
         blank = str(option.default or "Not given")
-        return choice(label, escape(option.help), {blank: ""} | {c: c for c in option.choices})
+        others = {c: c for c in option.choices if c != blank}
+        return choice(label, escape(option.help), {blank: ""} | others)
     more = " Or click the result." * (option.type == "anchors")
     field = entry(label, escape(option.help) + more, "")
     field.control.placeholder = _HINTS.get(option.type, str(option.default or "\u200b"))
