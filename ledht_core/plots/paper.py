@@ -41,7 +41,7 @@ def every_window(measurement: Measurement, quantity: str, label: str) -> Figure:
     """Show each method's result from every window, one method above another."""
     traces = [
         line(name, result["x"], result[quantity][0], row=row, showlegend=not k)
-        | {"line": {"color": COLOURS[name], "width": 0.8}}
+        | {"line": {"color": COLOURS[name], "width": 0.8, "dash": "solid"}}
         for row, (name, results) in enumerate(measurement.results.items(), 1)
         for k, result in enumerate(results)
     ]
