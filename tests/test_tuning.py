@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ledht_core import InputError, LeDHT, Recipe
+from ledht_core import InputError, LeDHT, Recipe, load
 from ledht_core.study.measured import material
 from ledht_core.study.scores import methods, score, shape_error
 from ledht_core.study.sweep import front, sweep
@@ -37,6 +37,22 @@ def test_auto_on_one_measured_band():
     assert "known baseline" in model.reasons_[-1]
     assert score(methods(model), k, -n, shape_error).gain() >= 10
     assert LeDHT("auto", x).fit(k + 0.1).recipe_.offset == np.inf
+
+
+def test_auto_finds_voigt_peaks_by_shortening_the_window():
+    test = TestSet(lineshape="voigt", part="even", width=(12, 50), noise=1e-3)
+    model = LeDHT("auto", X).fit(test.draw(X)[0])
+    assert model.recipe_.lineshape == "voigt"
+    assert "window shortened" in " ".join(model.reasons_)
+
+
+def test_bars_on_a_cut_band_cover_and_are_saved(tmp_path):
+    x, n, k = material("methanol", 8).between(2400, 3450)
+    LeDHT("auto", x).fit(k).save(tmp_path / "model.npz")
+    g, std = load(tmp_path / "model.npz").transform(k, return_std=True)
+    error = g + n - np.mean(g + n)
+    assert np.mean(np.abs(error) < 2 * std) >= 0.9
+    assert np.median(std) < 2 * error.std()
 
 
 def test_auto_needs_something_to_go_on():

@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.axis import Axis
-from ..base.lineshapes import check_lineshapes
 from ..base.threads import one_thread
 from ..base.validation import Array, InputError, spread
 from .learned import LearnedMatrix, learn
-from .likelihood import Evidence, Likelihood
+from .likelihood import Evidence, Likelihood, shortened_error
 from .recipe import Recipe
 from .uncertainty import estimate_noise
 
@@ -27,7 +26,11 @@ SEARCH_POINTS = 141
 VARIED = 12
 #: Nor is it if the largest tenth are this many times the smallest, as it assumes one scale.
 UNEVEN = 10
-_LINESHAPES = (("gaussian", "lorentzian"), "gaussian", "lorentzian")
+_LINESHAPES = (("lorentzian", 1), ("gaussian", 1), ("voigt", 0.3), ("voigt", 1), ("voigt", 3))
+#: Turns the square of a lag in log-likelihood for each spectrum into log error on a short window.
+_HANDICAP = 0.15
+#: The log-likelihood for each spectrum by which one part alone must beat both.
+_ONE_PART = 0.5
 _PLACES = ((0, 0.2), (0, 0.1), (0, 0.04), (0, 0), (0.25, 0), (0.5, 0), (1, 0))
 
 
@@ -74,7 +77,7 @@ def choose(f: Array, axis: Axis) -> Choice:
 def _cautious(f: Array, noise: float, cause: str) -> Choice:
     recipe = Recipe(noise=float(f"{max(noise, 3e-4):.1g}"), margin=0.7)
     why = f"{cause} to judge lineshapes, widths and reach"
-    if np.mean([_is_cut_absorption(row, noise) for row in f]) > 0.5:
+    if breadth := np.quantile([_cut_absorption(row, noise) for row in f], 0.5, method="lower"):
         return Choice(
             recipe.replace(part="even", offset=0, margin=0.5),
             (
@@ -82,6 +85,9 @@ def _cautious(f: Array, noise: float, cause: str) -> Choice:
                 "The signal rests at zero and an edge cuts the far side of a strong band, so it "
                 "is taken as absorption with a known baseline.",
             ),
+            # The recipe's own errors already cover the rest of a broad band. Narrow ones come in
+            # groups, so more of them are likely beyond the edge.
+            0.1 if breadth > 0.12 else 1.0,
         )
     return Choice(
         recipe,
@@ -93,29 +99,40 @@ def _cautious(f: Array, noise: float, cause: str) -> Choice:
     )
 
 
-def _is_cut_absorption(f: Array, noise: float) -> bool:
-    """Whether `f` stands on zero, and an edge cuts a strong band after its top."""
+def _cut_absorption(f: Array, noise: float) -> float:
+    """Return the share of the window that a strong band takes, if an edge cuts it after its top.
+
+    It is 0 if there is no such band, or `f` does not stand on zero.
+    """
     height, slack = np.ptp(f), 0.02 * np.ptp(f) + 6 * noise
     if f.min() < -slack or np.quantile(f, 0.1) > 0.05 * height:
-        return False
+        return 0.0
     for inward in (f, f[::-1]):
         fallen = np.maximum.accumulate(inward) - inward > slack
         top = inward[: np.argmax(fallen) or None].max()
         if top > 0.5 * height and 0.1 * height < inward[0] < top - slack / 10:
-            return True
-    return False
+            return float(np.argmax(inward < np.maximum.accumulate(inward) / 2) + 1) / len(f)
+    return 0.0
 
 
-def _handicap(recipe: Recipe) -> float:
-    """Return the log-likelihood, for each spectrum, by which Gaussians must win.
-
-    A mix of them can pass for Lorentzians within the window, and then misjudge the tails.
-    """
-    return {"lorentzian": 0.0, "gaussian": 0.6}.get(str(recipe.lineshape), 0.2)
+def _fitted(family: Recipe, found: Evidence, widths: Array, at_zero: bool) -> Recipe:
+    """Return the recipe for a family of peaks, with the widths, noise and baseline found for it."""
+    below = np.cumsum(found.shares) - found.shares / 2
+    low, high = (float(f"{w:.3g}") for w in np.exp(np.interp([0.01, 0.92], below, np.log(widths))))
+    # Peaks of one sign pass for a shared offset, so that is excused if the stack reaches zero.
+    known = (np.var(found.offsets) if at_zero else np.mean(found.offsets**2)) < 6
+    # The fitted family minimises the mean error, which a few spectra with peaks at the very edge
+    # dominate. The typical spectrum is better served by more noise and a wider margin.
+    return family.replace(
+        width=(low, high),
+        margin=family.margin + 0.15,
+        noise=float(f"{2 * found.noise:.2g}"),
+        offset=0 if known else np.inf,
+    )
 
 
 def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
-    """Return the likeliest family of peaks, with the widths and noise fitted for it."""
+    """Return the likeliest places and part, and the lineshape that best survives a shortening."""
     widths = np.geomspace(max(1.5 * axis.coarse_step, axis.span / 800), 0.3 * axis.span, 22)
     likelihood = Likelihood(f, coarse, widths, noise)
     # Dispersion takes both signs, so a stack that reaches zero and stays above it is absorption.
@@ -125,37 +142,45 @@ def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
 
     def ranked(recipes: Iterable[Recipe]) -> list[Recipe]:
         families.update({r: likelihood.evidence(r) for r in recipes if r not in families})
-        return sorted(families, key=lambda recipe: _handicap(recipe) - families[recipe].likelihood)
+        # Naming the wrong part does much harm, so one part alone must win clearly.
+        return sorted(families, key=lambda r: _ONE_PART * (r.part != "both") - families[r].likelihood)
+
+    def shaped(recipe: Recipe, shapes: Iterable[tuple[str, float]]) -> list[Recipe]:
+        return [recipe.replace(lineshape=name, voigt_ratio=ratio) for name, ratio in shapes]
 
     # Part and reach are searched together: an odd tail can pass for an even peak beyond the edge.
-    best = ranked(Recipe(lineshape=s, part=parts[0], margin=0, reach=0.1) for s in _LINESHAPES)[0]
+    best = ranked(shaped(Recipe(part=parts[0], margin=0, reach=0.1), _LINESHAPES[:2]))[0]
     leaders = ranked(best.replace(part=p, margin=m, reach=r) for m, r in _PLACES for p in parts)
-    best = ranked(leader.replace(lineshape=s) for leader in leaders[:4] for s in _LINESHAPES)[0]
-    found = families[best]
-    below = np.cumsum(found.shares) - found.shares / 2
-    low, high = (float(f"{w:.3g}") for w in np.exp(np.interp([0.01, 0.92], below, np.log(widths))))
-    # Peaks of one sign pass for a shared offset, so that is excused if the stack reaches zero.
-    known = (np.var(found.offsets) if at_zero else np.mean(found.offsets**2)) < 6
-    # The fitted noise minimises the mean error, which a few spectra with peaks at the very edge
-    # dominate. The typical spectrum is better served by twice as much.
-    recipe = best.replace(
-        width=(low, high), noise=float(f"{2 * found.noise:.2g}"), offset=0 if known else np.inf
-    )
+    best = ranked(r for leader in leaders[:3] for r in shaped(leader, _LINESHAPES[:2]))[0]
+    best = ranked(shaped(best, _LINESHAPES))[0]
+    # A mix of Gaussians can pass for any lineshape within the window, and then misjudge the tails.
+    # So the likelihood only handicaps the lineshapes, and their recipes are tried on the spectra.
+    tried = {
+        _fitted(r, families[r], widths, at_zero): _HANDICAP * behind**2
+        for r in shaped(best, _LINESHAPES)
+        if (behind := families[best].likelihood - families[r].likelihood) < 5
+    }
+    recipe = min(tried, key=lambda r: tried[r] + shortened_error(r, f, coarse))
     part = "both parts" if recipe.part == "both" else f"the {recipe.part} part"
-    shapes = " and ".join(name.title() for name in check_lineshapes(recipe.lineshape))
+    shape = str(recipe.lineshape).title()
+    shape += f" (γ/σ = {recipe.voigt_ratio:g})" * (recipe.lineshape == "voigt")
     where = (
-        f"up to {recipe.reach:.0%} of the window outside it"
+        f"up to {best.reach:.0%} of the window outside it"
         if recipe.reach
-        else f"at least {recipe.margin:g} FWHM inside the window"
+        else f"at least {best.margin:g} FWHM inside the window"
     )
     return Choice(
         recipe,
         (
             f"Of {len(families)} families of peaks, the spectra are "
-            f"likeliest under {part} of {shapes} peaks, centred {where}.",
-            f"Nearly all of the fitted peaks are {low:g} to {high:g} wide.",
+            f"likeliest under {part} of peaks that are centred {where}.",
+            f"With the window shortened, {shape} peaks predicted the removed ends best of "
+            f"{len(tried)} plausible lineshapes."
+            if len(tried) > 1
+            else f"No lineshape but the {shape} is plausible.",
+            "Nearly all of the fitted peaks are {:g} to {:g} wide.".format(*recipe.width or ()),
             "Peaks on a baseline at zero explain the spectra, so the baseline is taken as known."
-            if known
+            if recipe.offset == 0
             else "The spectra stand on offsets, so the baseline is left unknown.",
         ),
     )

@@ -1,4 +1,4 @@
-"""How likely a stack of spectra is under a family of peaks.
+"""How well a family of peaks explains a stack of spectra.
 
 A recipe is a Gaussian prior, so the marginal likelihood scores it with no true transform at
 hand. The mix of widths is fitted freely for each family. Otherwise its misfit, which shows at
@@ -13,10 +13,10 @@ from scipy import linalg
 from scipy.optimize import nnls
 
 from ..base.axis import Axis
-from ..base.lineshapes import PARTS, check_lineshapes, profile
+from ..base.lineshapes import PARTS, profile
 from ..base.validation import Array
 from .recipe import Recipe, centre_bounds
-from .training.peaks import gauss_rule
+from .training.peaks import gauss_rule, weighted_pairs
 
 _ITERATIONS = 15
 
@@ -44,7 +44,7 @@ class Likelihood:
         self._others = np.array([np.ones((axis.n, axis.n)), np.outer(mean, mean)])
         self._noise = max(noise, 1e-5)
         self._best = -np.inf, np.full(len(widths) + 2, 0.1)
-        self._moments = lru_cache(maxsize=2)(self._width_moments)
+        self._moments = lru_cache(maxsize=1)(self._width_moments)
 
     def _width_moments(self, region: Recipe) -> tuple[Array, Array]:
         """Return one lineshape's E[fᵀf] for each part and width, and the room each width has."""
@@ -62,14 +62,11 @@ class Likelihood:
 
     def evidence(self, recipe: Recipe) -> Evidence:
         """Fit the mix of widths for the recipe's family of peaks."""
-        families = [
-            self._moments(recipe.replace(lineshape=name, part="both"))
-            for name in check_lineshapes(recipe.lineshape)
-        ]
-        parts = [moments[int(p == "odd")] for moments, _ in families for p in PARTS[recipe.part]]
+        moments, room = self._moments(recipe.replace(part="both"))
+        parts = [moments[int(part == "odd")] for part in PARTS[recipe.part]]
         terms = np.concatenate([np.sum(parts, axis=0) / len(parts), self._others])
         weights, likelihood = self._fit(terms)
-        counts = weights[:-2] * np.mean([room for _, room in families], axis=0) + 1e-300
+        counts = weights[:-2] * room + 1e-300
         offset = np.linalg.solve(self._covariance(weights[:-2], terms[:-2]), np.ones(self._axis.n))
         return Evidence(
             likelihood,
@@ -113,3 +110,21 @@ class Likelihood:
         if value > self._best[0]:
             self._best = value, weights  # The next family starts from here.
         return weights, value
+
+
+def shortened_error(recipe: Recipe, f: Array, axis: Axis) -> float:
+    """Cut both ends off the rows of `f`, and return the mean log error that this costs a recipe.
+
+    Its peaks stay where they are. From the rest of a spectrum they predict the ends, as its matrix
+    would, and what they miss is transformed into the shorter window.
+    """
+    x, logs = axis.x, []
+    covariance = sum(rows.T @ rows for rows, _ in weighted_pairs(recipe, axis))
+    covariance += (100 if recipe.offset else 0) + recipe.noise**2 * np.eye(axis.n)
+    for share in (0.02, 0.06):
+        kept = np.minimum(x - x[0], x[-1] - x) > share * axis.span
+        weights = np.linalg.solve(covariance[kept][:, kept], covariance[kept][:, ~kept])
+        within = np.linspace(x[kept][0], x[kept][-1], 41)[1:-1]
+        kernel = np.gradient(x)[~kept, None] / (within - x[~kept, None])
+        logs.append(np.log(np.mean(((f[:, kept] @ weights - f[:, ~kept]) @ kernel) ** 2, axis=1)))
+    return float(np.mean(logs))
