@@ -10,7 +10,10 @@ from common import main, row, table
 
 from ledht_core import DataWarning, LeDHT, kramers_kronig
 from ledht_core.base.axis import Axis
+from ledht_core.base.classical import kernel_matrix
 from ledht_core.model.auto import choose
+from ledht_core.model.training import dense
+from ledht_core.model.training.moments import solve
 from ledht_core.plots.base import COLOURS
 from ledht_core.study.instrument_windows import measurements, window
 from ledht_core.study.labs import wide_spectra
@@ -19,8 +22,8 @@ from ledht_core.study.scores import mse, shape_error
 from ledht_core.study.synthetic import TestSet
 
 X = np.arange(-200.0, 201)
-#: The rules were developed on seeds 0 to 3.
-SEED = 7000
+#: The rules were developed on other seeds.
+SEED = 9000
 SETS = {
     "Odd Gaussians": TestSet(),
     "Even Gaussians": TestSet(part="even"),
@@ -51,22 +54,26 @@ FAMILIES = {
 
 def auto():
     noises = (1e-4, 1e-3, 1e-2, 3e-2)
+    axis, ones = Axis(X), np.ones(len(X))
+    kernel = kernel_matrix("maclaurin", axis)
     title = "Auto's median error over that of the best of 60 recipes"
     table(title, "200 spectra of", *(f"Noise {n:g}" for n in noises))
     for label, test in SETS.items():
         tests = [dataclasses.replace(test, noise=n, count=500, seed=SEED + 1) for n in noises]
         drawn, best = [t.draw(X) for t in tests], np.full(len(noises), np.inf)
         true = test.region().replace(offset=np.inf if test.offset else 0)
-        # Recipes that differ in noise alone follow each other, since they share their peaks.
-        for stretch, extra, share, k in itertools.product(
-            (0.7, 0.85, 1, 1.2, 1.5), (0, 0.25), (0.03, 0.1, 0.3, 1, 3, 10), range(len(noises))
-        ):
+        for stretch, extra in itertools.product((0.7, 0.85, 1, 1.2, 1.5), (0, 0.25)):
             rival = true.replace(
-                width=(test.width[0], stretch * test.width[1]),
-                margin=true.margin + extra,
-                noise=share * noises[k],
+                width=(test.width[0], stretch * test.width[1]), margin=true.margin + extra
             )
-            best[k] = min(best[k], _error(LeDHT(rival, X).fit(), *drawn[k]))
+            # Only training's last step depends on the noise, so the rest is done once.
+            moments = dense._less(dense.peak_moments(rival, axis), kernel)
+            for k, (f, g) in enumerate(drawn):
+                inputs, wanted = f @ moments.basis, g - f @ kernel
+                for share in (0.03, 0.1, 0.3, 1, 3, 10):
+                    noisy = rival.replace(noise=share * noises[k])
+                    weights = solve(moments, noisy, ones, -ones @ kernel)
+                    best[k] = min(best[k], np.median(mse(inputs @ weights, wanted)))
         seen = (dataclasses.replace(t, count=200, seed=SEED).draw(X)[0] for t in tests)
         errors = [_error(LeDHT("auto", X).fit(f), *d) for f, d in zip(seen, drawn, strict=True)]
         row(label, *(f"{ratio:.1f}" for ratio in errors / best))
@@ -94,13 +101,13 @@ def _coverage(error, std):
 
 
 def own():
-    """Each measurement's n is found from its window of k, with noise, and the others as examples."""
+    """Find each n from its window of k, with noise, and with its relatives as examples."""
     table(
         "Median gain with own materials, against the published n",
-        *("Family", "Spectra", "No examples", "2 examples", "4 examples", "All others"),
+        *("Family", "Spectra", "Recipe alone", "2 examples", "4 examples", "All others"),
         *("Score foretold", "Wins", "Covered by 2σ", "σ ÷ error"),
     )
-    everything, rng = list(measurements()), np.random.default_rng(SEED)
+    everything, rng = list(measurements()), np.random.default_rng(7000)
     for label, (belongs, ends) in FAMILIES.items():
         cuts = [(m.constants, window(m.constants, *ends)) for m in everything if belongs(m)]
         cuts = [(whole, cut.take(slice(None, None, 4))) for whole, cut in cuts if cut]
@@ -110,7 +117,8 @@ def own():
             others = [(cuts[i][0].x, cuts[i][0].k) for i in rng.permutation(len(cuts)) if i != j]
             models = [LeDHT(axis=x, examples=others[:count]).fit() for count in (2, 4, None)]
             padded, *errors = (
-                shape_error(kramers_kronig(k, x, method=m), n) for m in ("dht-pad", None, *models)
+                shape_error(kramers_kronig(k, x, method=m), n)
+                for m in ("dht-pad", "default", *models)
             )
             gains.append(padded / np.array(errors))
             found, std = kramers_kronig(k, x, method=models[-1], return_std=True)

@@ -7,7 +7,7 @@ import pytest
 from conftest import unsuited
 from sklearn.base import clone
 
-from ledht_core import InputError, LeDHT, Recipe, load
+from ledht_core import InputError, LeDHT, Recipe, kramers_kronig, load
 from ledht_core.files.recipes import read_recipe
 from ledht_core.files.scripts import python_lines
 from ledht_core.study.labs import wide_spectra
@@ -70,6 +70,22 @@ def test_files_of_format_1_still_open(form):
     assert model.recipe_ == Recipe(lineshape="voigt", width=(2, None), noise=0.01)
     np.testing.assert_allclose(model.transform(kept["f"]), kept[form], atol=1e-12)
     assert np.isfinite(model.transform(kept["f"], return_std=True)[1]).all()
+
+
+@pytest.mark.filterwarnings("ignore:.*unlike the examples")
+@pytest.mark.parametrize("name", ["examples", "auto"])
+def test_files_of_format_2_still_open(name):
+    """These files are frozen too."""
+    model, kept = load(DATA / f"model-2-{name}.npz"), np.load(DATA / "model-2-results.npz")
+    f = kept[f"{name}_f"]
+    np.testing.assert_allclose(model.transform(f, return_std=True), kept[name], atol=1e-12)
+    if name == "examples":
+        np.testing.assert_allclose(kramers_kronig(f, model.axis_, method=model), kept["n"])
+
+
+def test_a_model_that_format_1_can_hold_is_written_in_it(model, tmp_path):
+    model.save(tmp_path / "model.npz")
+    assert np.load(tmp_path / "model.npz")["format_version"] == 1
 
 
 @pytest.mark.parametrize(

@@ -26,11 +26,11 @@ SEARCH_POINTS = 141
 VARIED = 12
 #: Nor is it if the largest tenth are this many times the smallest, as it assumes one scale.
 UNEVEN = 10
-_LINESHAPES = (("lorentzian", 1), ("gaussian", 1), ("voigt", 0.3), ("voigt", 1), ("voigt", 3))
+_LINESHAPES = (("lorentzian", 1), ("gaussian", 1), ("voigt", 1), ("voigt", 3))
 #: Turns the square of a lag in log-likelihood for each spectrum into log error on a short window.
-_HANDICAP = 0.15
+_HANDICAP = 0.3
 #: The log-likelihood for each spectrum by which one part alone must beat both.
-_ONE_PART = 0.5
+_ONE_PART = 0.75
 _PLACES = ((0, 0.2), (0, 0.1), (0, 0.04), (0, 0), (0.25, 0), (0.5, 0), (1, 0))
 
 
@@ -143,7 +143,9 @@ def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
     def ranked(recipes: Iterable[Recipe]) -> list[Recipe]:
         families.update({r: likelihood.evidence(r) for r in recipes if r not in families})
         # Naming the wrong part does much harm, so one part alone must win clearly.
-        return sorted(families, key=lambda r: _ONE_PART * (r.part != "both") - families[r].likelihood)
+        return sorted(
+            families, key=lambda r: _ONE_PART * (r.part != "both") - families[r].likelihood
+        )
 
     def shaped(recipe: Recipe, shapes: Iterable[tuple[str, float]]) -> list[Recipe]:
         return [recipe.replace(lineshape=name, voigt_ratio=ratio) for name, ratio in shapes]
