@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 from playwright.sync_api import expect
-from served import PLOTTED, changes, download
+from served import PLOTTED, changes, download, inaccessible, lose_and_restore
 
 from ledht_core import read_spectra
 from ledht_core.plots.report import html_report
@@ -16,6 +16,7 @@ CURVE = ".ledht-dashboard path.ledht-ours"
 def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
     page, other = visit("?tab=Tune"), visit("?tab=Tune")
     before = other.evaluate(PLOTTED, "LeDHT")
+    expect(other.get_by_label("Preset")).to_have_value("Default")
     box = page.get_by_role("slider", name="Noise", exact=True).bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 8)
     page.mouse.down()
@@ -78,8 +79,33 @@ def test_from_a_file_to_its_result_in_three_clicks(visit, tmp_path):
     expect(page.locator(".js-plotly-plot")).to_be_hidden()
 
 
+def test_each_page_on_a_dark_phone_and_after_a_lost_kernel(visit, server, tmp_path):
+    page = visit(width=390, color_scheme="dark", has_touch=True, wait_for=CURVE)
+
+    def check(plot):
+        page.wait_for_selector(plot)
+        assert page.locator(plot).first.bounding_box()["y"] < 300
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert inaccessible(page) == []
+
+    check(".ledht-dashboard .ledht-stage")
+    page.locator('nav a[data-page="Tune"]').click()
+    check(".ledht-tune .main-svg")
+    page.locator('nav a[data-page="Use my data"]').click()
+    x, _, k = material("methanol", 8).between(2400, 3700)
+    np.savetxt(tmp_path / "k.csv", np.c_[x, k], delimiter=",", header="cm-1,k", comments="")
+    page.get_by_label("Upload or drop a file").set_input_files(tmp_path / "k.csv")
+    check(".ledht-data .main-svg")
+    end = page.locator(".ledht-data").get_by_label("Window to")
+    changes(page, lambda: (end.fill("3650"), end.press("Enter")))
+    before = page.evaluate(PLOTTED, "LeDHT")
+    lose_and_restore(page, server)
+    expect(end).to_have_value("3650")
+    page.wait_for_function(f"(n) => ({PLOTTED})('LeDHT').length === n", arg=len(before))
+
+
 def test_a_point_of_a_sweep_loads_with_a_click(visit):
-    page = visit("voila/render/tuning.ipynb")
+    page = visit("?tab=Tuning")
     for steps in page.get_by_label("steps").all():
         steps.fill("2")
         steps.press("Enter")
@@ -89,7 +115,7 @@ def test_a_point_of_a_sweep_loads_with_a_click(visit):
     page.mouse.move(box["x"] + 4, box["y"] + 4)
     page.wait_for_selector(".hovertext")
     page.mouse.click(box["x"] + 5, box["y"] + 5)
-    page.wait_for_url("**/tuning.ipynb?width_share=0.05&noise=1e-05")
+    page.wait_for_url("**/dashboard.ipynb?width_share=0.05&noise=1e-05&tab=Tuning")
 
 
 def test_tabs_work_from_the_keyboard(visit):

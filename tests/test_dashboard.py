@@ -7,8 +7,12 @@ import plotly.graph_objects as go
 import pytest
 
 from ledht_core import Recipe, kramers_kronig
+from ledht_core.base.classical import BASELINES
+from ledht_core.base.lineshapes import CAUSAL
 from ledht_core.plots.base import to_json
+from ledht_core.study.designs import baselines
 from ledht_core.study.showcase import CASES
+from ledht_core.study.synthetic import TestSet
 from ledht_core.widgets import Dashboard
 
 
@@ -191,6 +195,27 @@ def test_a_preset_brings_its_test_set_unless_the_user_has_one(board):
         move(page.tune.recipe.form, preset="absorption")
     assert (board.state().test.part, fresh.state().test.part) == ("odd", "even")
     assert fresh.tune.headline.tiles[0].value.endswith("lower")
+
+
+@pytest.mark.parametrize("name", CAUSAL)
+def test_a_causal_lineshape_brings_its_test_set_and_every_view_draws(name):
+    board = Dashboard(link="n=151")
+    move(board.tune.recipe.form, **{name: True})
+    assert (board.state().design.recipe.lineshape, board.state().test.lineshape) == (name, name)
+    for tab in ("Errors", "Error map", "Matrix", "Tuning", "Spectrum"):
+        board.show_tab(tab)
+        assert board.status.value == ""
+    assert Dashboard(link=board.page.query).state() == board.state()
+    move(board.tune.recipe.form, gaussian=True)
+    assert not board.state().causal
+
+
+@pytest.mark.parametrize("part", ["even", "odd"])
+def test_the_baselines_get_the_mirror_term_of_a_causal_test_set(part):
+    test, x = TestSet(lineshape="oscillator", part=part, count=20), np.arange(1.0, 402)
+    f, g = test.draw(x)
+    plain, fair = (t["Maclaurin"](f) for t in (BASELINES, baselines(test, x)))
+    assert np.median(np.std(fair - g, axis=1)) < np.median(np.std(plain - g, axis=1))
 
 
 def test_the_spectrum_stays_while_the_recipe_changes(board):

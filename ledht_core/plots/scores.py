@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -200,6 +201,11 @@ def trade_off(
     def placed(chosen: Sequence[Trial]) -> Array:
         return np.array([(t.noise_gain, t.error) for t in chosen]).reshape(-1, 2).T
 
+    def log_axis(name: str, values: Array) -> dict[str, Any]:
+        """Over a few decades, label 1, 2 and 5 alone. Every digit would not fit."""
+        few = 4 < values.max() / max(values.min(), 1e-300) < 1e4
+        return axis(name, log=True, **({"dtick": "D2"} if few else {}))
+
     gains = np.array([1, current[0], *(t.noise_gain for t in trials)])
     span = np.array([gains.min(), gains.max()]), np.full(2, rival)
     best = line("Best for its gain", *placed(front(trials)), like="LeDHT", hoverinfo="skip")
@@ -237,8 +243,8 @@ def trade_off(
     traces.append(line("This recipe", *np.array(current)[:, None], like="Truth") | ring)
     return figure(
         traces,
-        axis("Noise gain", log=True),
-        axis("Median squared error on the test set", log=True),
+        log_axis("Noise gain", gains),
+        log_axis("Median squared error", np.array([rival, current[1], *placed(trials)[1]])),
         hovermode="closest",
         **layout,
     )

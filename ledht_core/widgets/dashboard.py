@@ -112,7 +112,7 @@ class Dashboard(Panel):
         """Redraw the open page, and write its link."""
         name, tab = self.links.page, self.tab
         page: Any = getattr(self, {START: "start", DATA: "data", TUNE: "tune"}[name])
-        widget = getattr(page, "widget", page)
+        widget = page.widget
         try:
             self.summary = page.update()
         finally:

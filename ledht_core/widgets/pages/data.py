@@ -72,6 +72,7 @@ class DataPage:
         )
         form.fields["at"].control.placeholder = "position; …"
         self.plot = Plot("Your spectrum, and the result with its band", self._clicked)
+        self._canvas = box("ledht-canvas", self.plot)
         self.progress, self.messages = Progress(panel), text("ledht-status")
         self.title, self.caption = text("ledht-title"), text("ledht-caption")
         self.question, self.code = box("ledht-question"), text("ledht-code")
@@ -110,7 +111,7 @@ class DataPage:
                 box("ledht-head", self.title, self.download),
                 self.question,
                 self.messages,
-                self.plot,
+                self._canvas,
                 self._toolbar,
                 self.caption,
                 self._repeat,
@@ -226,7 +227,7 @@ class DataPage:
         self.widget.remove_class("ledht-solved")
         answer = self.answer
         (self.widget.remove_class if answer else self.widget.add_class)("ledht-empty")
-        show(self.plot, bool(answer and answer.spectra))
+        show(self._canvas, bool(answer and answer.spectra))
         self._ask(answer)
         self._mark_uploads()
         errors, title = [self._refused or (answer.problem if answer else "")], ""

@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...base.lineshapes import LINESHAPES, check_lineshapes
+from ...base.lineshapes import CAUSAL, LINESHAPES, check_lineshapes
 from ...base.validation import check_count
 from ...model.recipe import PRESETS, Recipe
 from ...model.training.moments import NOISE_FLOOR
-from ..controls import Field, Form, box, choice, entry, heading, log_slider, slider, tick
+from ..controls import Field, Form, box, choice, entry, heading, log_slider, slider, text, tick
 
 MAX_POINTS = 2048
 PARTS = {"Even and odd": "both", "Even (absorption)": "even", "Odd (dispersion)": "odd"}
+SHAPES = {name.capitalize().replace("-oscillator", " osc."): name for name in LINESHAPES + CAUSAL}
 SOLVERS = {"Exact": "exact", "Least squares": "lstsq", "Ridge": "ridge", "LASSO": "lasso"}
 SETTINGS = ("solver", "n_samples", "alpha", "random_state")
 _DIRECT = "part width_share margin reach noise denoise kernel amplitude voigt_ratio grid"
@@ -42,7 +43,7 @@ class RecipeControls:
                 },
             ),
             offset=log_slider("Offset", "Standard deviation, of the peak height.", 1, 1e-3, 1e3),
-            **{name: tick(name.title()) for name in LINESHAPES},
+            **{name: tick(label) for label, name in SHAPES.items()},
             voigt_ratio=slider(
                 "Voigt γ/σ", "Its Lorentzian over its Gaussian width.", 1, 0, 5, 0.1
             ),
@@ -84,6 +85,8 @@ class RecipeControls:
             *form.pick("noise denoise baseline offset"),
             heading("Peaks"),
             box("ledht-pairs", *form.pick(" ".join(LINESHAPES))),
+            text("ledht-help", "Or the causal responses of a material to light:"),
+            box("ledht-pairs", *form.pick(" ".join(CAUSAL))),
             *form.pick("voigt_ratio part narrowest width_share widest follow"),
             *form.pick("explicit margin reach lowest highest"),
             heading("Training"),
@@ -96,7 +99,7 @@ class RecipeControls:
         form = self.form
         low = None if form["narrowest"] == 2 and form["follow"] else form["narrowest"]
         return Recipe(
-            lineshape=tuple(name for name in LINESHAPES if form[name]),
+            lineshape=tuple(name for name in SHAPES.values() if form[name]),
             width=(low, None if form["follow"] else form["widest"]),
             centre=(form["lowest"], form["highest"]) if form["explicit"] else None,
             offset=form["offset"] if form["baseline"] == "limited" else form["baseline"],
@@ -114,12 +117,25 @@ class RecipeControls:
             {} if self.form["solver"] == "exact" else {name: self.form[name] for name in SETTINGS}
         )
 
+    def set_live(self, live: bool) -> None:
+        """Have the sliders report all through a drag, or only on release.
+
+        A live slider rounds its value to a step as soon as it is shown, which would change the
+        recipe. So one that lies between steps stays as it is until it has been moved.
+        """
+        for control in (field.control for field in self.form.fields.values()):
+            if control.has_trait("readout"):
+                place = math.log10(control.value) if control.has_trait("base") else control.value
+                steps = (place - control.min) / control.step
+                control.continuous_update = live and abs(steps - round(steps)) < 1e-9
+
     def put(self, recipe: Recipe) -> None:
         """Set the controls, without reporting a change."""
+        self.set_live(False)
         low, high = recipe.width or (None, None)
         limited = 0 < recipe.offset < math.inf
         values = {name: getattr(recipe, name) for name in _DIRECT.split()}
-        values |= {name: name in check_lineshapes(recipe.lineshape) for name in LINESHAPES}
+        values |= {name: name in check_lineshapes(recipe.lineshape) for name in SHAPES.values()}
         values |= {
             "noise": max(recipe.noise, NOISE_FLOOR),
             "narrowest": low or 2,
@@ -142,6 +158,11 @@ class RecipeControls:
             self.put(Recipe.preset(self.form["preset"]))
         elif name not in ("n", *SETTINGS):
             self.form.put(preset="custom")
+        if name in CAUSAL and self.form[name]:  # The two families do not mix.
+            self.form.put(denoise=False, kernel="maclaurin", grid="continuous")
+            self.form.put(**dict.fromkeys(LINESHAPES, False))
+        elif name in LINESHAPES and self.form[name]:
+            self.form.put(**dict.fromkeys(CAUSAL, False))
         self._arrange()
         self._on_change(name, field)
 
@@ -151,6 +172,10 @@ class RecipeControls:
         known = PRESETS.get(form["preset"])
         preset.help = known.advice if known else "Your own settings."
         preset.explain()
+        causal, reach = any(form[name] for name in CAUSAL), form.fields["reach"]
+        reach.help = f"Beyond each edge, {'in decades' if causal else 'as a share of the window'}."
+        reach.explain()
+        form.show("denoise kernel grid", not causal)
         form.show("offset", form["baseline"] == "limited")
         form.show("voigt_ratio", form["voigt"])
         form.show("width_share", form["follow"])

@@ -8,6 +8,7 @@ from traitlets import Dict, Unicode
 from ...base.validation import check_choice, check_number
 from ...plots.scene import error_bars, scene, verdict
 from ...study.showcase import CASES, frame
+from ..controls import box
 from ..panel import Panel
 from .parts import static
 
@@ -16,8 +17,9 @@ STEP = 5
 
 _PAGE = """<div class="ledht-start">
 <h1>The Hilbert transform, for spectra that are cut short</h1>
-<p class="ledht-lead">An FFT goes wrong where a measurement ends in the middle of a band.
-<b>LeDHT</b>, the learned discrete Hilbert transform, has learned how bands go on.</p>
+<p class="ledht-lead">It turns absorption into refractive index, but an FFT gets it wrong where a
+measurement ends inside a band. <b>LeDHT</b>, the learned discrete Hilbert transform, has learned
+how bands go on.</p>
 <figure class="ledht-demo">
 <div class="ledht-cases" role="radiogroup" aria-label="Spectrum">{cases}</div>
 <div class="ledht-stage" style="--edge:{share:.4f}">
@@ -81,7 +83,8 @@ class StartPage(AnyWidget):
     drawing = Dict().tag(sync=True)
 
     def __init__(self, panel: Panel) -> None:
-        super().__init__(html=opening(), _dom_classes=["ledht-page"])
+        super().__init__(html=opening())
+        self.widget = box("ledht-page", self)
         self.observe(lambda _: panel.redraw(), "wanted")
 
     def update(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.validation import InputError, check_bounds, check_count
 from ...model.recipe import Recipe
 from ...plots.scores import trade_off
-from ...study.designs import centred, drawn
+from ...study.designs import drawn
 from ...study.scores import RIVAL
 from ...study.sweep import Trial, sweep
 from ..controls import Field, Form, box, button, choice, entry, row, text
@@ -110,7 +110,7 @@ class SweepView:
     def _steps(self, state: State, grid: dict[str, list[float]]) -> Iterator[None]:
         skipped = 0
         for trial in sweep(
-            state.design.recipe, grid, centred(state.n), *drawn(state.test, state.n)[:2]
+            state.design.recipe, grid, state.x, *drawn(state.test, state.n, state.causal)[:2]
         ):
             if trial:
                 self.trials.append(trial)

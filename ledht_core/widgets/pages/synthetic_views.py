@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.classical import BASELINES
-from ...base.validation import check_count
+from ...base.validation import Array, check_count
 from ...library.estimator import LeDHT
 from ...model.diagnostics import noise_warning
+from ...model.recipe import is_causal
 from ...plots.base import Figure, band
 from ...plots.overview import map_figure, matrix_figure
 from ...plots.scores import distributions, one_spectrum
-from ...study.designs import Design, centred, drawn, fitted, scored
+from ...study.designs import Design, baselines, drawn, fitted, scored, trial_axis
 from ...study.scores import RIVAL, Scores
 from ...study.synthetic import TestSet
 from ..controls import Form, box, button, entry, row, text, tick
@@ -30,17 +30,28 @@ class State(NamedTuple):
     n: int
     test: TestSet
 
+    @property
+    def causal(self) -> bool:
+        """Whether any lineshape in use needs an axis of positive frequencies."""
+        designs = filter(None, (self.design, self.pinned))
+        return any(map(is_causal, (self.test.region(), *(d.recipe for d in designs))))
+
+    @property
+    def x(self) -> Array:
+        """The test set's axis."""
+        return trial_axis(self.n, self.causal)
+
 
 def assess(state: State) -> tuple[dict[str, LeDHT], Scores, Headline]:
     """Train and score the model, and any pinned one."""
-    model, seconds = fitted(state.design, centred(state.n))
+    model, seconds = fitted(state.design, state.x)
     models = {"LeDHT": model}
     if state.pinned:
-        models["Pinned"] = fitted(state.pinned, centred(state.n))[0]
-    scores = scored(models, state.test, state.n)
+        models["Pinned"] = fitted(state.pinned, state.x)[0]
+    scores = scored(models, state.test, state.n, state.causal)
     gain, wins = scores.gain(), scores.wins()
     if gain > 1.5 and wins >= 0.9:
-        verdict = f"Good for this test set: it beats {RIVAL} on nearly every spectrum."
+        verdict = f"Good for this test set: it nearly always beats {RIVAL}, the padded FFT."
     elif gain > 1.1:
         verdict = f"Usually better than {RIVAL} on this test set, but not dependably."
     else:
@@ -51,7 +62,7 @@ def assess(state: State) -> tuple[dict[str, LeDHT], Scores, Headline]:
             f"noise gain {models['Pinned'].noise_gain_:.2g}."
         )
     tiles = (
-        Tile(against_rival(gain), f"median squared error than {RIVAL}, the padded FFT", gain < 1),
+        Tile(against_rival(gain), f"median squared error than {RIVAL}", gain < 1),
         Tile(f"{wins:.1%}", f"of {state.test.count} test spectra won", wins < 0.5),
     )
     noise = state.test.noise / float(np.mean(state.test.amplitude))
@@ -114,9 +125,15 @@ class SpectrumView(View):
         if self._rank is not None:
             self.form.put(number=int(order[round(self._rank * (count - 1))]) + 1)
         index, self._rank = check_count("Test spectrum", self.form["number"], 1, count) - 1, None
-        self._place.value = f"LeDHT gains more on {np.flatnonzero(order[::-1] == index)[0]} others."
-        x, (f, truth) = centred(state.n), (rows[index] for rows in drawn(state.test, state.n)[:2])
-        others = BASELINES if self.form["baselines"] else {RIVAL: BASELINES[RIVAL]}
+        self._place.value = (
+            f"Rank {np.flatnonzero(order[::-1] == index)[0] + 1} of {count} by gain."
+        )
+        x, (f, truth) = (
+            state.x,
+            (rows[index] for rows in drawn(state.test, state.n, state.causal)[:2]),
+        )
+        others = baselines(state.test, x)
+        others = others if self.form["baselines"] else {RIVAL: others[RIVAL]}
         transforms = {name: model._learned() for name, model in models.items()} | others
         fig = one_spectrum(x, f, truth, {name: t(f) for name, t in transforms.items()})
         g, std = np.vstack(models["LeDHT"]._learned().apply(f[None], std=True)[:2])  # type: ignore[arg-type]
@@ -147,8 +164,8 @@ class MapView(View):
     def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
         """Return what to draw."""
         transforms = {name: model._learned() for name, model in models.items()}
-        rival = {} if state.pinned else {RIVAL: BASELINES[RIVAL]}
-        return map_figure(transforms | rival, models["LeDHT"].recipe_, centred(state.n), state.test)
+        rival = {} if state.pinned else {RIVAL: baselines(state.test, state.x)[RIVAL]}
+        return map_figure(transforms | rival, models["LeDHT"].recipe_, state.x, state.test)
 
 
 class MatrixView(View):
@@ -162,4 +179,4 @@ class MatrixView(View):
 
     def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
         """Return what to draw."""
-        return matrix_figure(centred(state.n), *(model.matrix_ for model in models.values()))
+        return matrix_figure(state.x, *(model.matrix_ for model in models.values()))

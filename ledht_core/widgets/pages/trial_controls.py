@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...base.lineshapes import LINESHAPES
+from ...base.lineshapes import CAUSAL
 from ...study.synthetic import TestSet
 from ..controls import Field, Form, box, choice, entry, log_slider, slider, text, tick
-from .recipe_controls import PARTS
+from .recipe_controls import PARTS, SHAPES
 
-#: For each preset, how spectra of the sort that it is meant for differ from the paper's test set.
+#: For each preset or causal lineshape, how the spectra that it is for differ from the paper's.
 _SUITED: dict[str, dict[str, Any]] = {
     "known-baseline": {"part": "both"},
     "absorption": {"part": "even"},
     "cars": {"lineshape": "lorentzian", "margin": 0.0},
     "noisy": {"noise": 1e-2},
     "paper": {"noisy": False},
+    **{name: {"lineshape": name, "part": "even"} for name in CAUSAL},
 }
 
 
@@ -31,7 +32,7 @@ class TrialControls:
 
         self.form = Form(
             changed,
-            lineshape=choice("Test shape", "Try one that the recipe leaves out.", LINESHAPES),
+            lineshape=choice("Test shape", "Try one that the recipe leaves out.", SHAPES),
             part=choice("Test part", "The paper's input is the odd part.", PARTS, "odd"),
             peaks=slider("Most peaks", "Each spectrum has from one to this many.", 15, 1, 30),
             narrowest=log_slider("Test narrowest", "In points.", 4, 1, 1000, 0.05),
@@ -54,7 +55,7 @@ class TrialControls:
         self.widget = box("ledht-controls", intro, *self.form.fields.values())
 
     def suited(self, preset: str) -> dict[str, Any]:
-        """Return the controls' values for the test set that suits a preset."""
+        """Return the controls' values for the test set that suits a preset or a lineshape."""
         return self.defaults | _SUITED.get(preset, {})
 
     def test_set(self) -> TestSet:

@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from ...base.lineshapes import CAUSAL, LINESHAPES
 from ...base.validation import InputError, check_count, check_number
 from ...files.recipes import from_query, to_query
 from ...model.recipe import Recipe, from_mapping, to_mapping
@@ -83,19 +84,23 @@ class TunePage:
         state = self.state()
         self.headline = self.views[self.tab].update(state)
         self._design, self._top.value = state.design, self.headline.html()
-        live = not state.design.settings and state.n <= _LIVE_POINTS and self.tab in TABS[:2]
-        for field in self.recipe.form.fields.values():
-            if field.control.has_trait("readout"):
-                field.control.continuous_update = live
+        cheap = not state.design.settings and state.n <= _LIVE_POINTS and self.tab in TABS[:2]
+        self.recipe.set_live(cheap)
         tiles = "; ".join(f"{tile.value} {tile.label}" for tile in self.headline.tiles)
         return f"{tiles}; noise gain {self.headline.model.noise_gain_:.2g}"
 
     def _changed(self, name: str, field: Field) -> None:
         """A preset brings its test set, unless the user has set one or is comparing with a pin."""
-        preset = self.recipe.form["preset"]
-        if name == "preset" and preset != "custom" and not (self.trial.own or self.pinned):
-            self.trial.form.put(**self.trial.suited(preset))
+        was_causal = self.trial.form["lineshape"] in CAUSAL
+        chosen = name == "preset" and self.recipe.form["preset"] != "custom"
+        brings = chosen or name in CAUSAL or (name in LINESHAPES and was_causal)
+        if brings and not (self.trial.own or self.pinned):
+            self.trial.form.put(**self._suited())
         self._panel.request(name, field)
+
+    def _suited(self) -> dict[str, Any]:
+        form = self.recipe.form
+        return self.trial.suited(next((name for name in CAUSAL if form[name]), form["preset"]))
 
     def load_recipe(self, recipe: Recipe) -> None:
         """Set the controls to a recipe in points, and retrain."""
@@ -141,7 +146,7 @@ class TunePage:
         self.trial.form.put(**trial)
         self.recipe.form.put(**{name: values[name] for name in ("n", *SETTINGS)})
         self.recipe.put(recipe)
-        usual = self.trial.defaults, self.trial.suited(self.recipe.form["preset"])
+        usual = self.trial.defaults, self._suited()
         self.trial.own = trial not in usual
 
     def remember(self) -> dict[str, Any]:
