@@ -132,11 +132,14 @@ class FromK(Optical):
             self.notes.append(dispersion.NOTE)
 
     def transform(self, method: Recipe | str | None, stack: Stack) -> Transform:
-        """Return the transform that `method` names. The default is the causal one."""
+        """Return the transform that `method` names. For k, the default knows real materials."""
         if method not in (None, "causal"):
             return super().transform(method, stack)
         from ..model.causal.transform import causal  # noqa: PLC0415 (slow to import)
+        from ..model.materials.transform import for_k  # noqa: PLC0415
 
+        if method is None and self.floating and not self.squared:
+            return for_k(self.axis, self.in_wavenumbers)
         return Reverse(self.axis) if self.sign > 0 else causal(self.axis)
 
     def outputs(self, std: bool) -> tuple[Output, ...]:

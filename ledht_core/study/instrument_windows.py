@@ -16,7 +16,7 @@ from .measured import Constants
 
 _ORGANIC = {"organic"}
 #: For each set, the shelves of the database that it draws on and its windows in cm⁻¹.
-SETS = {
+SETS: dict[str, tuple[set[str], list[tuple[float, float]]]] = {
     "FTIR, organics": (_ORGANIC, [(650, 4000), (600, 3600), (800, 3400)]),
     "Fingerprint": (_ORGANIC, [(900, 1800), (700, 1500), (1000, 1750)]),
     "C–H stretch": (_ORGANIC, [(2700, 3100), (2800, 3000)]),

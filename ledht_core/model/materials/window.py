@@ -8,12 +8,15 @@ from .integral import dispersion
 #: Nodes beyond each edge.
 NODES = 16
 _EDGE_BINS = np.r_[0, np.geomspace(1 / 800, 1 / 3, 16)]
-_EVEN_BINS = np.linspace(0, 1, 41)
+_EVEN_BINS = np.linspace(0, 1, 129)
 #: Wavenumbers in cm⁻¹ that an edge's position is measured against, closest in the mid-infrared.
 _LANDMARKS = np.log([
     100, 250, 400, 520, 650, 800, 1000, 1200, 1400, 1600, 1800, 2200, 2700, 2900, 3100, 3400, 3700,
     4500, 7000, 11_000, 16_000, 23_000, 33_000, 50_000,
 ])  # fmt: skip
+_BANDS = np.log(
+    np.r_[400:1800:50, 1800, 2100, 2400, 2700, 2830, 2900, 3000, 3120, 3300, 3500, 3750]
+)
 
 
 def averaging(x: Array) -> Array:
@@ -34,14 +37,21 @@ def describe(means: Array, low: Array, width: Array) -> tuple[Array, Array, Arra
 
     `low` is the logarithm of the window's first wavenumber, and `width` that of last over first.
     """
-    height = np.maximum(abs(means).max(axis=1, keepdims=True), 1e-30)
+    fine = means[:, 2 * NODES :]
+    means = np.hstack([means[:, : 2 * NODES], fine.reshape(len(fine), -1, 4).mean(axis=2)])
+    height = np.maximum(abs(means).max(axis=1, keepdims=True), 1e-12)
     shape = means / height
+    place = np.clip((_BANDS - low) / width * fine.shape[1], 0, fine.shape[1] - 1e-3)
+    whole = place.astype(int)
+    running = np.take_along_axis(fine.cumsum(axis=1), whole, 1)
+    running -= np.take_along_axis(fine, whole, 1) * (whole + 1 - place)
+    bands = np.arcsinh(np.diff(running) / np.maximum(np.diff(place), 0.1) / 0.01) / 2
     level = np.arcsinh(shape / 0.004)
     edges = level[:, : 2 * NODES].reshape(-1, 2, NODES)
     slopes = np.arcsinh(np.diff(edges) / (3 * np.diff(_EDGE_BINS)[1:])).reshape(len(means), -1)
     places = [np.tanh((edge - _LANDMARKS) / np.gradient(_LANDMARKS)) for edge in (low, low + width)]
     sizes = [np.log(width), width - 1, np.log(height.clip(1e-4, 1e3)) / 1.5 + 1]
-    features = np.hstack([2 * shape, level / 2 - 1.5, slopes / 1.5, *places, *sizes])
+    features = np.hstack([2 * shape, level / 2 - 1.5, slopes / 1.5, *places, *sizes, bands])
     start = np.log(np.maximum(shape[:, [0, NODES]], 0) + 0.002)
     memory = np.linspace(1, 0.2, NODES) ** 0.5
     guess = start[:, :, None] * memory - 3 * (1 - memory)
