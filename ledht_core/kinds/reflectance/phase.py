@@ -57,7 +57,9 @@ class Phase(Transform):
             used = best * (~lost * size / (size + doubt))[:, None]
             added = used @ shapes
         else:
-            added = np.zeros_like(level) + ends.power_law(self.falloff, self.x)
+            added = np.zeros_like(level)
+            if self.falloff:
+                added += ends.power_law(self.falloff, self.x)
             if self.ends == "hagen-rubens":
                 added += ends.hagen_rubens(level, self.x)
             used = self._window.cells(added).mean(axis=2) @ self._window.fit
