@@ -14,8 +14,7 @@ from ledht_core.model.materials.network import activations
 from ledht_core.study.families import is_unseen
 from ledht_core.study.instrument_windows import measurements
 from scripts.materials.descent import fit
-
-from scripts.materials.library import GRID, dye, molecular, solid, spread  # isort: skip
+from scripts.materials.library import GRID, dye, molecular, solid, spread
 
 AXES, NETWORKS, WIDTH, STEPS, BATCH = 1200, 3, 160, 14_000, 128
 
