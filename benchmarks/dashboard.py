@@ -1,9 +1,10 @@
-"""The served pages, timed in Chromium on Linux: dashboard.py [SECTION...]
+"""The served pages, timed in Chromium on Linux: dashboard.py [SECTION... | picture]
 
 The browser, the server and its kernels share the machine's cores. Each visit is a new user, with
 nothing cached, to a server that is already running.
 """
 
+import io
 import os
 import sys
 import tempfile
@@ -16,10 +17,11 @@ from urllib.request import urlopen
 import numpy as np
 import psutil
 from common import main, row, table, timed
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from served import DRAWN, PATIENCE, launch, serve
+from served import DRAWN, PATIENCE, changes, launch, serve
 
 STUDENTS = int(os.environ.get("STUDENTS", "30"))
 PAGES = {
@@ -165,5 +167,22 @@ def classroom():
             row(label, f"{seconds:.1f}", f"{idle:.0f}", f"{each:.0f}", f"{rss:.0f}")
 
 
+def picture():
+    """Draw docs/images/teaching.png."""
+    with (
+        running() as (address, _),
+        sync_playwright() as playwright,
+        opened(launch(playwright), address + PAGES["Lesson 6"]) as (page, *_),
+    ):
+        page.get_by_role("textbox", name="Window edge").fill("3400")
+        page.keyboard.press("Enter")
+        changes(page, page.get_by_role("button", name="Reveal").first.click)
+        page.wait_for_function("document.querySelector('.js-plotly-plot').data[2].opacity !== 0")
+        shot = page.locator(".ledht-step:has(.ledht-lesson)").first.screenshot()
+    path = Path(__file__).parents[1] / "docs/images/teaching.png"
+    path.parent.mkdir(exist_ok=True)
+    Image.open(io.BytesIO(shot)).convert("RGB").quantize(128, dither=0).save(path, optimize=True)
+
+
 if __name__ == "__main__":
-    main(one_user, classroom)
+    picture() if sys.argv[1:] == ["picture"] else main(one_user, classroom)

@@ -13,7 +13,7 @@ from .outcome import ANSWER, Outcome, shaded
 MATERIAL = "ethanol"
 #: A window with weak bands, just above the strong C–O stretch.
 WEAK = (1120, 1600)
-_X = axis("Wavenumber (cm⁻¹): the window is shaded")
+_X = axis("Wavenumber (cm⁻¹)")
 
 
 def _measured() -> Constants:
@@ -59,7 +59,7 @@ def anchored(count: int, first: float, second: float, outside: bool) -> Outcome:
     shown = wide if outside else data
     traces = [
         line("k, given", data.x, data.k, like="Input"),
-        line("Measured", shown.x, shown.k, like="Truth"),
+        line("Measured", shown.x, shown.k, like="Truth", visible=outside),
         band("±2 std", data.x, n - 2 * std, n + 2 * std, like="LeDHT", row=2) | ANSWER,
         line("LeDHT", data.x, n, row=2, **ANSWER),
         line("Measured", shown.x, shown.n, like="Truth", row=2, showlegend=False, **ANSWER),

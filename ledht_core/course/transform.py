@@ -68,7 +68,7 @@ def extensions(part: str, centre: float, width: float) -> Outcome:
     ]
     rows = [(axis("Assumed input"), 1.0), (axis("Transform"), 1.0)]
     return Outcome(
-        stacked(traces, axis("Position (points): the window is shaded"), rows, shapes=[shaded(X)]),
+        stacked(traces, axis("Position (points)"), rows, shapes=[shaded(X)]),
         {
             "DHT error": float(mse(plain, g)),
             "DHT-Pad error": float(mse(padded, g)),

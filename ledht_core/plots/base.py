@@ -175,9 +175,9 @@ def beside(
     """Return two panels side by side. Traces for the right one are marked with `RIGHT`."""
     return figure(
         traces,
-        left[0] | {"domain": [0, 0.45]},
+        left[0] | {"domain": [0, 0.43]},
         left[1],
-        xaxis2=right[0] | {"domain": [0.55, 1], "anchor": "y2"},
+        xaxis2=right[0] | {"domain": [0.57, 1], "anchor": "y2"},
         yaxis2=right[1] | {"anchor": "x2"},
         **layout,
     )
