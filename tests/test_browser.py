@@ -1,7 +1,10 @@
 """The server, the template and the lessons, driven in Chromium."""
 
 import http.client
+import json
+import re
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import urlopen
@@ -72,6 +75,15 @@ def test_it_listens_on_localhost_only_and_checks_the_host(server):
     listening = [c for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"]
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     assert status(address, "/voila/render/dashboard.ipynb", Host="rebound.invalid") == 403
+
+
+def test_a_page_gets_a_kernel_that_has_not_been_idle(server):
+    """One that had waited in a pool could be culled as idle before its browser had connected."""
+    asked = datetime.now(UTC)
+    with urlopen(server[0]) as page:
+        kernel = re.search(r'"kernelId": "([\w-]+)"', page.read().decode())[1]
+    with urlopen(f"{server[0]}api/kernels/{kernel}") as answer:
+        assert datetime.fromisoformat(json.load(answer)["last_activity"]) > asked
 
 
 def test_leaving_a_page_stops_its_kernel(visit, server):

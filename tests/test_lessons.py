@@ -14,6 +14,7 @@ import pytest
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.course import learning, optics
+from ledht_core.plots.base import axis, figure, lazy_plotly, line
 from ledht_core.study.families import is_unseen
 from ledht_core.study.measured import material
 from ledht_core.widgets import lessons
@@ -190,6 +191,7 @@ def test_every_control_changes_a_valid_figure(name):
 )
 def test_an_answer_waits_for_reveal_and_goes_with_reset(name):
     explorer = panel(name)
+    explorer.reset()
     explorer.reveal()
     shown = explorer.plot.figure["data"]
     assert "?" not in explorer.summary
@@ -226,3 +228,15 @@ def test_tasks_name_controls_that_exist(path):
     labels = {f.control.description for name in panels for f in panel(name).form.fields.values()}
     assert set(re.findall(r"\*\*([A-Z][\w ]+)\*\*", prose)) - {"Reset", "Reveal"} <= labels
     assert 3 <= prose.count("<summary>Answer</summary>") <= 5
+
+
+def test_log_axes_name_their_ticks_in_full():
+    x = np.array([10.0, 100])
+    layout = figure([line("LeDHT", x, x**-5)], axis("x", log=True), axis("y", log=True))["layout"]
+    assert layout["xaxis"]["tickformat"] == ",~g"
+    assert "tickformat" not in layout["yaxis"]
+    assert go.Layout(layout).yaxis.minorloglabels == "complete"
+
+
+def test_the_installed_plotly_js_can_be_made_lazy():
+    assert lazy_plotly().count(b".ledhtWaiting=[") == 1

@@ -59,10 +59,10 @@ def anchored(count: int, first: float, second: float, outside: bool) -> Outcome:
     shown = wide if outside else data
     traces = [
         line("k, given", data.x, data.k, like="Input"),
-        line("Measured", shown.x, shown.k, like="Truth", visible=outside),
+        line("Measured", shown.x, shown.k, like="Truth", visible=outside, showlegend=False),
         band("±2 std", data.x, n - 2 * std, n + 2 * std, like="LeDHT", row=2) | ANSWER,
         line("LeDHT", data.x, n, row=2, **ANSWER),
-        line("Measured", shown.x, shown.n, like="Truth", row=2, showlegend=False, **ANSWER),
+        line("Measured", shown.x, shown.n, like="Truth", row=2, **ANSWER),
         line("Anchors", data.x[at], data.n[at], like="DHT", row=2, mode="markers"),
     ]
     traces[-1]["marker"] = {"size": 11, "color": COLOURS["DHT"]}

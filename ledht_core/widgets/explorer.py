@@ -36,15 +36,16 @@ class Explorer(Panel):
         """Recompute and redraw."""
         self.outcome = self._compute(**self.form.values())
         veiled = self.outcome.has_answer and not self.revealed
-        show(self._reveal, veiled)
+        show(self._reveal, self.outcome.has_answer)
+        self._reveal.description = "Reveal" if veiled else "Hide"
         self.plot.show(self.outcome.veiled() if veiled else self.outcome.figure)
         written = {k: "?" if veiled else v for k, v in self.outcome.written().items()}.items()
         self._numbers.value = " ".join(f"<span>{escape(k)} <b>{v}</b></span>" for k, v in written)
         self.summary = "; ".join(f"{label}: {value}" for label, value in written)
 
     def reveal(self) -> None:
-        """Show the answer."""
-        self.revealed = True
+        """Show the answer, or hide it again. The button stays, so the keyboard keeps its place."""
+        self.revealed = not self.revealed
         self.request()
 
     def reset(self, **values: Any) -> None:
