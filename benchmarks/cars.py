@@ -11,7 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from common import isolated, main, race, row, table
+from common import isolated, main, row, table, timed
 from crikit.cri.error_correction import PhaseErrCorrectALS, ScaleErrCorrectSG
 from crikit.cri.kk import KramersKronig
 
@@ -127,7 +127,8 @@ def speed():
         seconds, peak = isolated("LeDHT('cars', x).fit()", axis)
         row(f"Train the `cars` preset on {n:,} uneven points", f"{seconds:.2f}", f"{peak:.0f}")
     made = simulate(10_000, Conditions(mismatch=0.1), 1000)
-    times = race(lambda: crikit2(made, True), lambda: raman_from_cars(*made[1:3], made.x, **BOTH))
+    ours = min(timed(lambda: raman_from_cars(*made[1:3], made.x, **BOTH)) for _ in range(3))
+    times = min(timed(lambda: crikit2(made, True)) for _ in range(2)), ours
     for name, seconds in zip(("CRIkit2", "the default"), times, strict=True):
         row(f"10,000 × 1000 with both corrections, by {name}", f"{seconds:.2f}", "")
     if NIST:
