@@ -39,11 +39,9 @@ FIRST_PLOT = f"""new MutationObserver((_, observer) => {{
     observer.disconnect();
     requestAnimationFrame(() => (window.firstPlot = performance.now()));
 }}).observe(document, {{ childList: true, subtree: true }})"""
-#: Notes the time of each frame in which the first plot's curves have changed, and of each input.
+#: Notes the time of each frame in which the curves have changed, and of each input.
 FRAMES = """() => {
-    const plot = document.querySelector(".ledht-scene, .js-plotly-plot");
-    const scope = plot.offsetParent === null ? document : plot.parentNode;
-    const curves = () => [...scope.querySelectorAll("path.js-line, path.ledht-ours")]
+    const curves = () => [...document.querySelectorAll("path.js-line, path.ledht-ours")]
         .map((path) => path.getAttribute("d")).join();
     let last = curves();
     window.drawn = [];
@@ -81,10 +79,11 @@ def opened(browser, address):
 def drag(page, name):
     """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one."""
     slider = page.get_by_role("slider", name=name, exact=True).first
-    slider.hover()
+    slider.scroll_into_view_if_needed()
     box = slider.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.evaluate(FRAMES)
+    page.mouse.move(x, y)
     page.mouse.down()
     start = time.perf_counter()
     while (seconds := time.perf_counter() - start) < 3:

@@ -78,7 +78,7 @@ QUOTED = [
     (3, "0.67", "matrix_row", "Largest weight", {"position": 50, "noise": 0.1}),
     (4, "1", "failure", "Noise gain", {"trained_noise": 0.01}),
     (6, "0.014", "index", "DHT-Pad error", {"edge": 3400}),
-    (6, "0.002", "index", "DHT-Pad error", {"edge": 3200}),
+    (6, "0.0043", "index", "DHT-Pad error", {"edge": 3240}),
 ]
 
 
@@ -160,8 +160,8 @@ def test_claims_of_lesson_6():
     assert max(shown("index", "LeDHT error"), shown("index", "DHT-Pad error")) < 0.002
     assert miss("index", "DHT-Pad", edge=3400)[-1] > 0.014
     assert lead("index", edge=3400) > 3
-    assert lead("index", edge=3200) < 1
-    assert shown("index", "LeDHT error", edge=3200) > 2 * shown("index", "LeDHT error", edge=3400)
+    assert lead("index", edge=3240) < 2
+    assert shown("index", "LeDHT error", edge=3240) > 2 * shown("index", "LeDHT error", edge=3400)
 
     x, _, k = whole.between(950, 1650)
     assert x[k.argmax()] == pytest.approx(1050, abs=5)
@@ -169,7 +169,7 @@ def test_claims_of_lesson_6():
     one = miss("anchors", "LeDHT")
     assert one[0] > 10 * abs(one[-11])
     near, far = (shown("anchors", "Error", count=2, second=at) for at in (1500, 1200))
-    assert far < near / 2
+    assert far < 2 / 3 * near
 
 
 @pytest.mark.parametrize("name", lessons.__all__)

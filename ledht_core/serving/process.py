@@ -24,7 +24,10 @@ def become_kernel(orders: Any) -> None:
         os.setsid()  # Ctrl-C is for the server, which then stops its kernels in order.
     threading.Thread(target=_leave_with_server, daemon=True).start()
     warm = import_module(".warm", __package__)
-    arguments, environment, folder = json.loads(orders.recv_bytes())
+    try:
+        arguments, environment, folder = json.loads(orders.recv_bytes())
+    except EOFError:
+        return  # The server has stopped.
     os.environ.update(environment)
     os.chdir(folder)
     multiprocessing.current_process().daemon = False  # A notebook may start processes of its own.
