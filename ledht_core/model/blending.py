@@ -57,17 +57,24 @@ class LeaveOneOut(NamedTuple):
         """The padded FFT's squared error over this matrix's, for each example."""
         return self._errors(self.padded) / self._errors(self.learned)
 
+    @property
+    def helped(self) -> bool:
+        """Whether the examples clearly beat both the padded FFT and the recipe alone."""
+        return bool(np.median(self.gains) >= 1.2 * max(self._gain_alone, 1))
+
+    @property
+    def _gain_alone(self) -> float:
+        return float(np.median(self._errors(self.padded) / self._errors(self.recipe_alone)))
+
     def _errors(self, result: Array) -> Array:
         return np.var(result - self.truth, axis=1) + 1e-30 * np.var(self.truth, axis=1)
 
     def __repr__(self) -> str:
-        gain = np.median(self.gains)
-        alone = np.median(self._errors(self.padded) / self._errors(self.recipe_alone))
         return (
-            f"On examples left out of training, the median gain over the padded FFT is {gain:.1f} "
-            f"(the recipe alone: {alone:.1f}), with {np.sum(self.gains > 1)} of {len(self.names)} "
-            "won." + " The examples did not help." * bool(gain < 1.2 * max(alone, 1))
-        )
+            "On examples left out of training, the median gain over the padded FFT is "
+            f"{np.median(self.gains):.1f} (the recipe alone: {self._gain_alone:.1f}), with "
+            f"{np.sum(self.gains > 1)} of {len(self.names)} won."
+        ) + " The examples did not help." * (not self.helped)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

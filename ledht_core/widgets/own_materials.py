@@ -95,7 +95,8 @@ class OwnMaterials:
             verdict, tone = str(error), "error"
         else:
             assert model.leave_one_out_ is not None
-            verdict, tone = str(model.leave_one_out_), "verdict"
+            verdict = str(model.leave_one_out_)
+            tone = "note" if model.leave_one_out_.helped else "warning"
             shown = UNITS.get("cm-1" if unit in WAVELENGTHS else unit or "", "no unit given")
             x_title = f"Position ({shown})"
             self.plot.show(left_out_figure(np.sort(model.axis_), model.leave_one_out_, x_title))
