@@ -11,7 +11,8 @@ from ledht_core.base.classical import BASELINES
 from ledht_core.base.lineshapes import CAUSAL
 from ledht_core.plots.base import to_json
 from ledht_core.study.designs import baselines
-from ledht_core.study.showcase import CASES
+from ledht_core.study.families import is_unseen
+from ledht_core.study.showcase import CASES, frame
 from ledht_core.study.synthetic import TestSet
 from ledht_core.widgets import Dashboard
 
@@ -187,6 +188,17 @@ def test_start_shows_the_librarys_default(name):
         assert f"{ours:.4f}" in board.start.drawing["score"]
         assert f"{padded:.4f}" in board.start.drawing["score"]
     assert (ours > padded) == ("loses" in name)
+
+
+@pytest.mark.parametrize("name", ["Ethanol", "Methanol"])
+def test_starts_remark_is_true(name):
+    case = CASES[name]
+    frames = {edge: frame(case, edge) for edge in range(case.edges[0], case.edges[1], 40)}
+    ratios = {edge: f.error("DHT-Pad") / f.error("LeDHT") for edge, f in frames.items()}
+    assert 1.5 < np.median(list(ratios.values())) < 3
+    assert ratios[3000] < 1
+    assert 3330 < max(ratios, key=ratios.get) < 3450
+    assert all(is_unseen(case.material) for case in CASES.values())
 
 
 def test_a_preset_brings_its_test_set_unless_the_user_has_one(board):

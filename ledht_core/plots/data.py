@@ -116,7 +116,7 @@ def image(
     titles: tuple[str, str],
 ) -> Figure:
     """Show a map at position `at`, beside the result for one of its pixels."""
-    bar = {"x": 0.455, "thickness": 10, "exponentformat": "power"}
+    bar = {"orientation": "h", "x": 0, "xanchor": "left", "len": 0.45, "y": 1, "thickness": 8}
     traces = [
         {
             "type": "heatmap",
@@ -148,6 +148,5 @@ def image(
         (axis(plain(titles[0])), axis(titles[1])),
         shapes=[mark | {"line": {"dash": "dot", "width": 1}}],
     )
-    fig["layout"]["xaxis2"]["domain"] = [0.62, 1]
-    fig["layout"]["legend"] |= {"x": 0.62}
+    fig["layout"]["legend"] |= {"x": 1, "xanchor": "right", "orientation": "v"}
     return fig

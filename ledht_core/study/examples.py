@@ -35,7 +35,7 @@ def _glycerol(image: bool) -> Job:
     x = "Raman shift (cm-1)", data.x
     file = _table("glycerol.csv", x, {"glycerol": data.sample}, credit)
     if image:
-        np.savez(content := io.BytesIO(), counts=data.image, raman_shift=data.x)
+        np.savez(content := io.BytesIO(), counts=data.image, **{x[0]: data.x})  # type: ignore[arg-type]
         file = File("glycerol.npz", content.getvalue(), credit=credit)
     options = {
         "reference": _table("glass.csv", x, {"glass": data.reference}),

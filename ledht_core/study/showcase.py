@@ -11,7 +11,7 @@ from ..model.transform import Beyond
 from ..pipeline import Request, run
 from .measured import Constants, material
 
-#: The width of every picture, in points of the measurement.
+#: About this many points of the measurement are used, which is all that a screen can show.
 POINTS = 300
 
 
@@ -32,10 +32,22 @@ class Case(NamedTuple):
         return whole.take(slice(None, None, max(1, round(len(whole.x) / POINTS))))
 
 
+_PAST_THE_TOP = (
+    "Over the whole drag, LeDHT is typically about twice as close. It gains most just past the top "
+    "of a band, and loses near 3000."
+)
+#: The materials model has seen no alcohol. A test holds the remarks to the numbers.
 CASES = {
-    "Ethanol": Case("ethanol", 2600, 3800, (2880, 3700), 3400),
-    "Methanol": Case("methanol", 2600, 3800, (2880, 3700), 3400),
-    "Where it loses": Case("ethanol", 800, 1600, (1000, 1550), 1200),
+    "Ethanol": Case("ethanol", 2600, 3800, (2880, 3700), 3480, _PAST_THE_TOP),
+    "Methanol": Case("methanol", 2600, 3800, (2880, 3700), 3350, _PAST_THE_TOP),
+    "Where it loses": Case(
+        "ethanol",
+        800,
+        1600,
+        (1000, 1550),
+        1200,
+        "This is ethanol's fingerprint region. In a gap between bands, padding is a good guess.",
+    ),
 }
 
 

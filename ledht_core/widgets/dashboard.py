@@ -116,8 +116,13 @@ class Dashboard(Panel):
         try:
             self.summary = page.update()
         finally:
-            if widget not in self._pages.children:
-                self._pages.children = [*self._pages.children, widget]
+            # Start is cheap to draw again. The others stay in the browser, hidden.
+            kept = [
+                w
+                for w in self._pages.children
+                if w is widget or "ledht-first" not in w._dom_classes
+            ]
+            self._pages.children = kept if widget in kept else [*kept, widget]
             for other in self._pages.children:
                 show(other, other is widget)
         if name == DATA and not (self.data.job and self.data.job.file.example == "Methanol, k"):

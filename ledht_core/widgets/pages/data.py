@@ -344,7 +344,8 @@ class DataPage:
                 Download(f.name, self._panel.guard, lambda f=f: (f.name, f.content))  # type: ignore[misc]
                 for f in shipped
             ]
-        show(self._model_row, isinstance(result.plan.transform, LearnedMatrix))
+        saved = isinstance(request.method, LeDHT)
+        show(self._model_row, saved or isinstance(result.plan.transform, LearnedMatrix))
 
     # A lost kernel. The browser sends the uploaded files again before `restore`.
 

@@ -123,11 +123,11 @@ class RecipeControls:
         A live slider rounds its value to a step as soon as it is shown, which would change the
         recipe. So one that lies between steps stays as it is until it has been moved.
         """
-        for control in (field.control for field in self.form.fields.values()):
-            if control.has_trait("readout"):
-                place = math.log10(control.value) if control.has_trait("base") else control.value
-                steps = (place - control.min) / control.step
-                control.continuous_update = live and abs(steps - round(steps)) < 1e-9
+        for field in self.form.pick("noise narrowest widest width_share margin reach"):
+            control = field.control
+            place = math.log10(control.value) if control.has_trait("base") else control.value
+            steps = (place - control.min) / control.step
+            control.continuous_update = live and abs(steps - round(steps)) < 1e-9
 
     def put(self, recipe: Recipe) -> None:
         """Set the controls, without reporting a change."""

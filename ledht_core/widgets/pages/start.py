@@ -17,9 +17,9 @@ STEP = 5
 
 _PAGE = """<div class="ledht-start">
 <h1>The Hilbert transform, for spectra that are cut short</h1>
-<p class="ledht-lead">It turns absorption into refractive index, but an FFT gets it wrong where a
-measurement ends inside a band. <b>LeDHT</b>, the learned discrete Hilbert transform, has learned
-how bands go on.</p>
+<p class="ledht-lead">The transform turns absorption into refractive index, but an FFT gets it
+wrong where a measurement ends inside a band. <b>LeDHT</b>, the learned discrete Hilbert transform,
+has learned how bands go on.</p>
 <figure class="ledht-demo">
 <div class="ledht-cases" role="radiogroup" aria-label="Spectrum">{cases}</div>
 <div class="ledht-stage" style="--edge:{share:.4f}">
@@ -30,7 +30,8 @@ how bands go on.</p>
 </div>
 <div class="ledht-score">{score}</div>
 <figcaption><span class="ledht-remark">{remark}</span> Both methods see <i>k</i> only up to the
-edge, and LeDHT has its default settings. No window fixes the constant of <i>n</i>, so both curves
+edge, and LeDHT, at its default settings, was trained on no alcohol.
+No window fixes the constant of <i>n</i>, so both curves
 are moved to the true mean. Data: Myers et al. (2018), whose <i>n</i> comes from a much wider
 range.</figcaption>
 </figure>
@@ -84,7 +85,7 @@ class StartPage(AnyWidget):
 
     def __init__(self, panel: Panel) -> None:
         super().__init__(html=opening())
-        self.widget = box("ledht-page", self)
+        self.widget = box("ledht-page", self).add_class("ledht-first")
         self.observe(lambda _: panel.redraw(), "wanted")
 
     def update(self) -> str:
