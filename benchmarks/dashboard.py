@@ -96,10 +96,9 @@ def drag(page, name):
 
 def nudge(page, name, key):
     """Return the seconds from a key's press on a slider to the frame that shows its result."""
-    count = page.evaluate("drawn.length")
     page.get_by_role("slider", name=name, exact=True).press(key)
-    page.wait_for_function(f"drawn.length > {count}", polling=100)
-    return page.evaluate(f"drawn[{count}] - touched") / 1000
+    delay = page.wait_for_function("drawn.find((time) => time > touched) - touched", polling=100)
+    return delay.json_value() / 1000
 
 
 def one_user():
@@ -129,6 +128,7 @@ def one_user():
 
         table("Retraining and redrawing at N = 401, 7 steps", "Control", "Median, s", "Worst, s")
         with opened(browser, address + PAGES["Tune"]) as (page, *_):
+            time.sleep(1)  # The page finishes drawing.
             page.evaluate(FRAMES)
             for name, key in (("Margin", "ArrowRight"), ("Noise", "ArrowLeft")):
                 times = [nudge(page, name, key) for _ in range(7)]

@@ -29,7 +29,7 @@ def test_every_page_is_accessible_on_a_dark_phone_and_works_from_the_keyboard(vi
     expect(page.locator("[role=slider]:not([aria-label])")).to_have_count(0)
     if name[0].isdigit():
         expect(page.locator("mjx-container").first).to_be_visible()
-        changes(page, lambda: page.get_by_role("slider").first.press("ArrowRight"))
+        changes(page, lambda: page.get_by_role("slider").first.press("ArrowLeft"))
         page.get_by_text("Answer", exact=True).first.press("Enter")
         expect(page.locator("details[open] p")).to_be_visible()
         paper = page.evaluate("document.querySelector('.js-plotly-plot').layout.paper_bgcolor")
@@ -89,6 +89,7 @@ def test_a_page_gets_a_kernel_that_has_not_been_idle(server):
 def test_leaving_a_page_stops_its_kernel(visit, server):
     page = visit("voila/render/2-why-the-fft-fails.ipynb")
     process = kernel_of(page, server)
+    page.unroute_all()  # An intercepted request would not outlive its page.
     page.goto("about:blank")
     assert psutil.wait_procs([process], timeout=PATIENCE / 1000)[1] == []
 
