@@ -25,14 +25,14 @@ def timed(action):
     return time.perf_counter() - start
 
 
-def race(*actions):
-    """Return each action's best of six runs.
+def race(*actions, turns=2):
+    """Return each action's best time.
 
     They take turns, so that all meet the same machine. Each turn is three runs, because the first
     pays for whatever the action before it did to the memory.
     """
-    turns = [[min(timed(action) for _ in range(3)) for action in actions] for _ in range(2)]
-    return np.min(turns, axis=0)
+    times = [[min(timed(action) for _ in range(3)) for action in actions] for _ in range(turns)]
+    return np.min(times, axis=0)
 
 
 def isolated(work, setup="", cwd=None):

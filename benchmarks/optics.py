@@ -132,7 +132,9 @@ def speed():
                 lambda k=k, even=even: im2re(k, even),
                 lambda k=k, even=even: pykk.imag2real(even, k),
             )
-            row(f"{n:,}", spacing, f"{seconds:.2f}", f"{mb:.0f}", *(f"{1e3 * t:.1f}" for t in times))
+            row(
+                f"{n:,}", spacing, f"{seconds:.2f}", f"{mb:.0f}", *(f"{1e3 * t:.1f}" for t in times)
+            )
 
 
 def picture():

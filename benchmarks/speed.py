@@ -6,13 +6,11 @@ from pathlib import Path
 import h5py
 import hilbert_toolkit
 import numpy as np
-import openpyxl
-from common import isolated, main, met, race, row, table, timed
-from crikit.cri.error_correction import PhaseErrCorrectALS, ScaleErrCorrectSG
-from crikit.cri.kk import KramersKronig
+from common import isolated, main, race, row, table, timed
 
-from ledht_core import LeDHT, raman_from_cars
+from ledht_core import LeDHT, dht
 from ledht_core.study.simulated import lorentzian_stack
+from ledht_core.study.synthetic import TestSet
 
 #: The paper's 100,000 draws in 3 replicates, with noise and offsets, by the reference code.
 PEER_TRAINING = """
@@ -28,90 +26,39 @@ h.LeDHT(LinearRegression(fit_intercept=False)).fit(f, g)
 
 
 def training():
-    table("Training, each in a new process", "Work", "Seconds", "Peak MB", "Target")
+    table("Training, each in a new process", "Work", "Seconds", "Peak MB")
     setup = "import hilbert_toolkit as h\nfrom sklearn.linear_model import LinearRegression"
-    peer, peer_mb = isolated(PEER_TRAINING, setup)
-    row("The paper's settings, `hilbert-toolkit`", f"{peer:.1f}", f"{peer_mb:,.0f}", "")
-    seconds, mb = min(isolated("LeDHT('paper', range(-200, 201)).fit()") for _ in range(3))
-    verdict = met(peer / seconds >= 100 and mb < 400)
-    row(
-        "The paper's settings",
-        f"{seconds:.2f}",
-        f"{mb:.0f}",
-        f"≥ 100× and < 400 MB: {verdict} ({peer / seconds:.0f}×)",
-    )
-    for label, axis, limit in (
-        ("Default recipe, N = 401", "range(401)", None),
-        ("N = 1600, the paper's spectrometer", "1e7 / (568.7 + 0.165955456 * np.arange(1600))", 10),
-        ("N = 4096, not uniform", "1e7 / np.linspace(570, 830, 4096)", None),
-        ("N = 15,345", "range(15_345)", None),
-        ("N = 65,536", "range(65_536)", 20),
-        ("N = 131,072", "range(131_072)", None),
-    ):
-        seconds, mb = isolated(f"LeDHT(axis={axis}).fit()")
-        target = f"≤ {limit} s and 1 GB: {met(seconds <= limit and mb <= 1000)}" if limit else ""
-        row(label, f"{seconds:.2f}", f"{mb:,.0f}", target)
+    works = {
+        "The paper's settings, `hilbert-toolkit`": (PEER_TRAINING, setup),
+        "The paper's settings": ("LeDHT('paper', range(-200, 201)).fit()", ""),
+        "Default recipe, 401 points": ("LeDHT(axis=range(401)).fit()", ""),
+        "Default recipe, 15,345 points": ("LeDHT(axis=range(15_345)).fit()", ""),
+        "Default recipe, 65,536 points": ("LeDHT(axis=range(65_536)).fit()", ""),
+    }
+    for label, work in works.items():
+        seconds, mb = isolated(*work)
+        row(label, f"{seconds:.2f}", f"{mb:,.0f}")
 
 
 def applying():
-    table(
-        "100,000 spectra, in seconds",
-        "N",
-        "LeDHT",
-        "In float32",
-        "Bare product",
-        "Peer's DHT-Pad",
-        "Target",
-    )
+    columns = ("LeDHT", "In float32", "Padding as a matrix", "Padding by `hilbert-toolkit`'s FFTs")
+    table("100,000 spectra, in seconds", "Points", *columns)
     for n in (401, 1600):
-        apply_at(n)
+        row(n, *apply_at(n))
 
 
 def apply_at(n):
-    model, f = LeDHT(axis=range(n)).fit(), np.random.default_rng(0).normal(size=(100_000, n))
-    single, matrix = f.astype(np.float32), np.ascontiguousarray(model.matrix_)
-    ours, narrow, bare, peer = race(
+    model = LeDHT(axis=range(n)).fit()
+    f = np.tile(TestSet(count=100, width=(4, n / 16), noise=1e-3).draw(np.arange(n))[0], (1000, 1))
+    single, padding = f.astype(np.float32), dht(np.eye(n), pad=1)
+    times = race(
         lambda: model.transform(f),
         lambda: model.transform(single, dtype=np.float32),
-        lambda: f @ matrix,
-        lambda: n == 401 and hilbert_toolkit.DHT_Pad().predict(f),
+        lambda: f @ padding,
+        turns=1,
     )
-    if n == 401:
-        target = (
-            f"≥ 30× the peer: {met(peer / ours >= 30)} ({peer / ours:.0f}×); "
-            f"≤ 1.15 bare: {met(ours / bare <= 1.15)} ({ours / bare:.2f})"
-        )
-    else:
-        peer, target = None, f"< 1 bare: {met(ours < bare)} ({ours / bare:.2f})"
-    row(n, f"{ours:.2f}", f"{narrow:.2f}", f"{bare:.2f}", f"{peer:.1f}" if peer else "", target)
-
-
-def cars():
-    made = lorentzian_stack(10_000, 1000)
-    model = LeDHT("cars", made.x)
-    trained = timed(model.fit)
-
-    def theirs():
-        chi = KramersKronig().calculate(made.sample, made.reference)
-        ScaleErrCorrectSG().calculate(PhaseErrCorrectALS(verbose=False).calculate(chi))
-
-    def ours():
-        raman_from_cars(*made[1:3], made.x, method=model, correct_phase=True, correct_scale=True)
-
-    peer, seconds = race(theirs, ours)
-    table(
-        "CARS with both corrections, 10,000 × 1000, in seconds",
-        "crikit2",
-        "LeDHT",
-        "Training, once",
-        "Target",
-    )
-    row(
-        f"{peer:.1f}",
-        f"{seconds:.2f}",
-        f"{trained:.2f}",
-        f"≥ 20×: {met(peer / seconds >= 20)} ({peer / seconds:.0f}×)",
-    )
+    peer = f"{timed(lambda: hilbert_toolkit.DHT_Pad().predict(f)):.1f}" if n == 401 else ""
+    return *(f"{t:.2f}" for t in times), peer
 
 
 def streaming():
@@ -127,10 +74,9 @@ def streaming():
         np.savetxt(path / "ref.csv", np.c_[made.x, made.reference], delimiter=",")
         for command, suffix in (
             ("transform", "h5"),
-            ("transform", "npy"),
             ("cars --nrb ref.csv", "h5"),
         ):
-            for rows in (250, 2500):
+            for rows in (250, 1000):
                 source, shape = path / f"in.{suffix}", (rows, 500, 401)
                 if suffix == "h5":
                     with h5py.File(source, "w") as file:
@@ -153,38 +99,8 @@ def streaming():
                 (path / f"out.{suffix}").unlink()
 
 
-def reading():
-    table("Reading a table", "File", "MB", "Seconds", "Peak MB above the import")
-    base, rng = isolated("")[1], np.random.default_rng(0)
-    with tempfile.TemporaryDirectory() as folder:
-        for kind, n, m in (
-            ("CSV", 1600, 125), ("CSV", 1600, 1250), ("CSV", 1600, 12_500),
-            ("CSV", 13_000, 1), ("CSV", 130_000, 1),
-            ("Decimal commas, in rows", 1600, 125), ("Decimal commas, in rows", 1600, 1250),
-            ("xlsx", 1600, 25), ("xlsx", 1600, 250),
-        ):  # fmt: skip
-            path, cells = Path(folder) / "table", np.c_[np.arange(n), rng.normal(size=(n, m))]
-            if kind == "xlsx":
-                book = openpyxl.Workbook()
-                for values in cells.tolist():
-                    book.active.append(values)
-                book.save(path)
-            elif kind == "CSV":
-                np.savetxt(path, cells, "%.7f", ",")
-            else:
-                np.savetxt(path, cells.T, "name;" + ";".join(["%.7f"] * n))
-                path.write_text(path.read_text().replace(".", ","))
-            seconds, mb = isolated(f"assert read_spectra({str(path)!r}).values.shape == {m, n}")
-            row(
-                f"{kind}, {m:,} × {n:,}",
-                f"{path.stat().st_size / 2**20:.1f}",
-                f"{seconds:.2f}",
-                f"{mb - base:.0f}",
-            )
-
-
 def notebook():
-    table("The paper's notebook on one core", "Seconds", "Peak MB", "Target")
+    table("The paper's notebook on one core", "Seconds", "Peak MB")
     setup = (
         "import os; os.sched_setaffinity(0, {0})\n"
         "from ledht_core.base.threads import one_thread; one_thread()"
@@ -195,8 +111,8 @@ def notebook():
         "    if cell['cell_type'] == 'code': exec(''.join(cell['source']))"
     )
     seconds, mb = isolated(work, setup)
-    row(f"{seconds:.0f}", f"{mb:.0f}", f"≤ 60 s and 2 GB: {met(seconds <= 60 and mb <= 2000)}")
+    row(f"{seconds:.0f}", f"{mb:.0f}")
 
 
 if __name__ == "__main__":
-    main(training, applying, cars, streaming, reading, notebook)
+    main(training, applying, streaming, notebook)

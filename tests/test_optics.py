@@ -52,11 +52,13 @@ def test_anchors_are_values_of_n(method):
 
 
 def test_error_bars_cover_the_measured_n():
-    covered = []
+    covered, widths = [], []
     for x, n, k in cut_band(["ethanol"]):
         result, std = kramers_kronig(k, x, return_std=True, method="default")
         covered += list(np.abs(result - n - np.mean(result - n)) < 2 * std)
+        widths.append(np.median(std) / np.std(result - n))
     assert np.mean(covered) >= 0.85
+    assert np.median(widths) <= 2
 
 
 @pytest.mark.parametrize(("preset", "least"), [("default", 2), ("known-baseline", 20)])

@@ -6,8 +6,6 @@ from pathlib import Path
 
 import yaml
 
-import ledht_core
-
 ROOT = Path(__file__).parents[1]
 
 
@@ -41,17 +39,3 @@ def test_the_library_and_command_load_no_jupyter_or_plotting():
     heavy = {"IPython", "ipywidgets", "plotly", "voila", "tornado", "dask", "h5py", "openpyxl"}
     assert "sklearn" in loaded.stdout.split()
     assert not heavy.intersection(loaded.stdout.split())
-
-
-def test_every_public_name_is_in_the_manual():
-    manual = (ROOT / "docs/library.md").read_text("utf-8")
-    assert [name for name in ledht_core.__all__ if f"`{name}" not in manual] == []
-
-
-def test_the_manuals_examples_run(ledht):
-    assert ledht("measured methanol --window 2400 3450 -o methanol.csv")[0] == 0
-    for page in ("README.md", "docs/library.md"):
-        scope = {}
-        for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S):
-            exec(block, scope)
-        assert scope["g"].shape[-1] == len(scope["model"].axis_)

@@ -27,7 +27,9 @@ def test_two_deviations_cover_measured_spectra(windows):
     model, k, n = windows
     g, std = model.transform(k, return_std=True)
     error = g + n
-    assert np.mean(np.abs(error - error.mean(axis=1, keepdims=True)) < 2 * std) >= 0.85
+    error -= error.mean(axis=1, keepdims=True)
+    assert np.mean(np.abs(error) < 2 * std) >= 0.85
+    assert np.median(np.median(std, axis=1) / error.std(axis=1)) <= 2
 
 
 def test_error_bars_scale_with_the_data_and_ignore_an_offset(model, spectra):
