@@ -34,13 +34,13 @@ def closed_form(x, k, at):
 def py_elli(x, k):
     """pyElli 0.23 takes the first step to be x[0] less a step. Undo that, to be fair to it."""
     n = im2re(k, x)
-    n[0] *= (x[1] - x[0]) / (2 * x[0] - x[1])
+    n[0] = n[0] * (x[1] - x[0]) / (2 * x[0] - x[1]) if 2 * x[0] != x[1] else n[1]
     return n
 
 
 def evenly(method, x, k, at):
     """Give a peer the even axis that it needs, and return its result at `at`."""
-    even = np.linspace(x[0], x[-1], int(np.clip(len(x), 2000, 6000)))
+    even = np.linspace(x[0], x[-1], int(np.clip(len(x), 2000, 4000)))
     return np.interp(at, even, method(even, np.interp(even, x, k)))
 
 
@@ -78,7 +78,7 @@ def tables():
         x, n, k = found.constants
         if np.ptp(k) < 0.01 or not np.ptp(n):
             continue
-        some = slice(None, None, 1 + len(x) // 600)
+        some = slice(None, None, 1 + len(x) // 300)
         if (plain := relative_rms(closed_form(x, k, x[some]), n[some])) > 0.1:
             continue
         peers = [relative_rms(evenly(m, x, k, x[some]), n[some]) for m in (py_elli, pykk.imag2real)]
