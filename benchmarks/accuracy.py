@@ -84,7 +84,7 @@ def synthetic():
 def measured():
     ways = {
         f"LeDHT {p}": lambda x, k, p=p: -for_window(p, k).transform(k)
-        for p in ("default", "known-baseline", "absorption", "auto")
+        for p in ("default", "known-baseline", "absorption")
     }
     ways |= {name: lambda x, k, t=t: -t(k) for name, t in BASELINES.items()}
     scores = [
@@ -157,7 +157,7 @@ def bars():
         f, truth = dataclasses.replace(test, noise=1e-3, count=2000, seed=SEED).draw(X)
         g, std = model(preset, 401).transform(f, return_std=True)
         report(label, preset, g - truth, std)
-    for (label, windows), preset in itertools.product(MEASURED.items(), ("default", "auto")):
+    for (label, windows), preset in itertools.product(MEASURED.items(), ("default",)):
         results = [for_window(preset, k).transform(k, return_std=True) for _, _, k in windows]
         errors = [g + w.n - np.mean(g + w.n) for (g, _), w in zip(results, windows, strict=True)]
         report(label.capitalize(), preset, errors, [std for _, std in results])

@@ -41,6 +41,8 @@ def heading(name):
 def test_every_function_takes_spectra():
     np.testing.assert_array_equal(dht(K, pad=1), dht(K.values, pad=1, axis=X))
     np.testing.assert_array_equal(kramers_kronig(K), kramers_kronig(K.values, X))
+    assert kramers_kronig(replace(K, values=INDEX.imag)).shape == (201,)
+    assert kramers_kronig(replace(K, values=np.tile(INDEX.imag, (2, 3, 1)))).shape == (2, 3, 201)
     microns = replace(K, axis=1e4 / X, unit="um")
     np.testing.assert_allclose(kramers_kronig(microns), kramers_kronig(K), atol=1e-9)
     np.testing.assert_allclose(raman_shift(microns, 20_000), X - 500)

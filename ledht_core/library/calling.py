@@ -10,23 +10,23 @@ from numpy.typing import ArrayLike
 from ..base.axis import Axis
 from ..base.spectra import Numbered, Spectra
 from ..base.stack import is_lazy
-from ..base.validation import Array, InputError, as_spectra, describe_bad, warn
+from ..base.validation import Array, as_spectra, describe_bad, warn
 from ..pipeline import Plan, Request, Result, plan, run
 
 
 def gather(given: Any, axis: ArrayLike | None, n: int | None = None) -> Spectra:
     """Return arrays of any shape as `Spectra`. An `axis` replaces that of `Spectra`."""
-    if isinstance(given, Spectra):
-        spectra = (
-            given if is_lazy(given.values) else replace(given, values=as_spectra(given.values))
-        )
-        if spectra.values.ndim != 2:
-            raise InputError(f"Spectra.values must be (M, N); got shape {spectra.values.shape}.")
-    else:
-        values = given if is_lazy(given) else as_spectra(given, n)
-        rows = values.reshape(-1, values.shape[-1])
-        numbers = np.arange(rows.shape[1])
-        spectra = Spectra(numbers, rows, Numbered(len(rows)), shape=values.shape[:-1])
+    own = given if isinstance(given, Spectra) else None
+    values: Any = own.values if own else given
+    values = values if is_lazy(values) else as_spectra(values, n)
+    rows = values.reshape(-1, values.shape[-1])
+    numbers = np.arange(rows.shape[1])
+    spectra = Spectra(numbers, rows, Numbered(len(rows)), shape=values.shape[:-1])
+    if own:
+        # Spectra that were put together by hand may hold any shape, and too few names.
+        names = own.names if len(own.names) == len(rows) else spectra.names
+        shape = own.shape if values.ndim == 2 else spectra.shape
+        spectra = replace(own, values=rows, names=names, shape=shape)
     if axis is None:
         return spectra
     positions = Axis.of(axis, spectra.values.shape[1]).values
@@ -43,7 +43,7 @@ def call(given: Any, axis: ArrayLike | None, request: Request, n: int | None = N
     result = _lazily(spectra, request) if is_lazy(spectra.values) else run(spectra, request)
     for message in result.warnings:
         warn(message)
-    shape = (given.values if isinstance(given, Spectra) else given).shape[:-1]
+    shape = np.shape(given.values if isinstance(given, Spectra) else given)[:-1]
     arrays = {name: a.reshape(*shape, a.shape[-1]) for name, a in result.arrays.items()}
     return result._replace(arrays=arrays)
 
