@@ -68,7 +68,7 @@ def axes():
                 errors.append((relative_rms(real, e.real), relative_rms(plain, e.real[::4]), back))
             ours, plain, back = 100 * np.transpose(errors)
             cells = (np.median(ours), ours.max(), np.median(plain), np.median(back))
-            row(family.capitalize(), shape, *(f"{float(f'{cell:.2g}'):g}" for cell in cells))
+            row(family[0].upper() + family[1:], shape, *(f"{float(f'{cell:.2g}'):g}" for cell in cells))
 
 
 def tables():

@@ -22,9 +22,9 @@ class Reverse(Transform):
 
     def __init__(self, axis: Axis) -> None:
         self.axis = axis
-        x = axis.sort(axis.values) / axis.x[-1]
+        x = axis.sort(axis.values) / axis.values.max()
         self._inside, self._share = Inside(x), (x**2 - x[0] ** 2) / (x[-1] ** 2 - x[0] ** 2)
-        self._root = np.sqrt(self._share * (1 - self._share))
+        self._root = np.sqrt((self._share * (1 - self._share)).clip(0))
         u = (x - x[0]) / np.ptp(x)
         # Errors from what absorbs outside: a swell across the window, and a rise at each edge.
         self._errors = np.array([2 * self._root, 0.1 / (0.1 + u), 0.1 / (1.1 - u)])

@@ -19,6 +19,8 @@ _WIDENED = 1.7
 _MEASURED = 0.003
 #: Networks are not asked about a spectrum that is higher than this, or lower.
 _HEIGHTS = (1e-4, 100)
+#: The widest window, in ln ν. Few measured tables go on past a wider one to be learned from.
+_WIDEST = 2.5
 
 
 class Materials(Causal):
@@ -102,7 +104,7 @@ def for_k(axis: Axis, to_wavenumber: float = 1.0) -> Causal:
     """Return the transform for k: `Materials`, unless it never trained on such a window."""
     x = axis.sort(axis.values)
     low, high = to_wavenumber * x[[0, -1]]
-    if len(x) < 30 or low < 30 or high > 100_000 or not 0.01 <= np.log(high / low) <= 5:
+    if len(x) < 30 or low < 30 or high > 100_000 or not 0.01 <= np.log(high / low) <= _WIDEST:
         return causal(axis)
     return _built(x.tobytes(), to_wavenumber)
 
