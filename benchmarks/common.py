@@ -15,10 +15,6 @@ def row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def met(condition):
-    return "met" if condition else "**missed**"
-
-
 def timed(action):
     start = time.perf_counter()
     action()

@@ -51,6 +51,10 @@ def warned(function, *given, **options):
     return result, any(w.category is DataWarning for w in caught)
 
 
+def rounded(value):
+    return f"{float(f'{value:.2g}'):g}"
+
+
 def axes():
     columns = ("Median", "Worst", "Closed form, median", "Reverse, median")
     table("Error in % of the spread, 12 simulated responses each", "Response", "Axis", *columns)
@@ -68,7 +72,11 @@ def axes():
                 errors.append((relative_rms(real, e.real), relative_rms(plain, e.real[::4]), back))
             ours, plain, back = 100 * np.transpose(errors)
             cells = (np.median(ours), ours.max(), np.median(plain), np.median(back))
-            row(family[0].upper() + family[1:], shape, *(f"{float(f'{cell:.2g}'):g}" for cell in cells))
+            row(
+                family[0].upper() + family[1:],
+                shape,
+                *(f"{float(f'{cell:.2g}'):g}" for cell in cells),
+            )
 
 
 def tables():

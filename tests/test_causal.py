@@ -154,6 +154,9 @@ def test_every_quantity_gives_the_same_constants(quantity, values, options):
     found = optical_constants(values[::-1], NU[::-1], quantity=quantity, **options)
     np.testing.assert_allclose((found.n + 1j * found.k)[::-1], INDEX, atol=5e-4)
     np.testing.assert_allclose(found.permittivity[::-1], EPSILON, atol=2e-3)
+    np.testing.assert_allclose(
+        found.permittivity_std, 2 * abs(INDEX[::-1]) * np.hypot(found.n_std, found.k_std), rtol=1e-3
+    )
     assert 0 < found.n_std.min() <= np.median(found.n_std) < 0.05 * np.ptp(INDEX.real)
 
 

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.lineshapes import profile
-from ..base.units import raman_shift
 from ..base.validation import Array
-from .glycerol import PROBE, WAVELENGTHS
 from .measured import material
 
 
@@ -50,18 +48,6 @@ def lorentzian_stack(
         ).T[:, :, None]
         chi += (k < numbers) * height * resonance(x, centre, width)
     return detect(x, chi, noise, rng)
-
-
-def from_material(name: str, noise: float = 1e-3, seed: int = 0) -> Simulation:
-    """Simulate one spectrum on the paper's spectrometer, from 2300 to 3700 cm⁻¹.
-
-    A material's measured infrared bands stand in for Raman bands, scaled to a peak of 1.
-    """
-    x = raman_shift(WAVELENGTHS, PROBE)
-    x = x[(x >= 2300) & (x <= 3700)]
-    data = material(name)
-    bands = np.interp(x, data.x, data.n - data.n[-1] + 1j * data.k)
-    return detect(x, 1 + bands / bands.imag.max(), noise, np.random.default_rng(seed))
 
 
 class Conditions(NamedTuple):

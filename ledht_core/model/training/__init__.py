@@ -36,9 +36,3 @@ def train(recipe: Recipe, axis: Axis, form: str = "auto") -> tuple[Operator, Err
         )
     with one_thread(axis.n < 1000):
         return dense.train(recipe, axis)
-
-
-def forget() -> None:
-    """Drop the training sets that are kept for reuse."""
-    dense._compress.cache_clear()
-    structured._compress.cache_clear()
