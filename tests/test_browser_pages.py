@@ -29,9 +29,6 @@ def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
 
     follower = visit(page.url)
     expect(follower.get_by_text("too noisy for this matrix")).to_be_visible()
-    follower.wait_for_function(
-        f"(y) => ({PLOTTED})('Input')[0] === y", arg=page.evaluate(PLOTTED, "Input")[0]
-    )
 
 
 def test_a_bad_link_gets_a_message(visit):

@@ -43,6 +43,7 @@ def input_figure(spectra: Spectra, index: int) -> Figure:
     """Show a spectrum as it was read, while there is no result."""
     x = spectra.axis
     trace = plots.curve(spectra.names[index][:40], x, spectra.values[index], "Input")
+    trace["showlegend"] = True
     title = _x_title(Scale(x, spectra.axis_name, spectra.unit))
     return plots.rows([plots.Row("As read", 1, [trace])], title, (x.min(), x.max()))
 
