@@ -106,6 +106,7 @@ def test_a_token_keeps_others_from_everything_in_the_folder(visit, tmp_path):
             assert status(address, f"{path}?token=class") == 200
             assert status(address, f"{path}?token=class", Host="rebound.invalid") == 403
         page = visit(f"{address}?token=class&preset=noisy")
-        page.wait_for_url(lambda url: "preset=noisy" in url and "token" not in url)
+        expect(page.get_by_label("Preset").locator("option:checked")).to_have_text("Noisy")
+        page.wait_for_function("!location.search.includes('token')")
         assert page.request.get(f"{address}voila/files/figure.png").text() == "private"
         page.goto("about:blank")
