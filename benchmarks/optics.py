@@ -51,10 +51,6 @@ def warned(function, *given, **options):
     return result, any(w.category is DataWarning for w in caught)
 
 
-def rounded(value):
-    return f"{float(f'{value:.2g}'):g}"
-
-
 def axes():
     columns = ("Median", "Worst", "Closed form, median", "Reverse, median")
     table("Error in % of the spread, 12 simulated responses each", "Response", "Axis", *columns)

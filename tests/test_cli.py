@@ -115,7 +115,7 @@ def test_notebooks_are_copied_without_overwriting(ledht):
     Path("class/dashboard.ipynb").write_text("mine")
     assert ledht("notebooks class")[0] == 0
     assert Path("class/dashboard.ipynb").read_text() == "mine"
-    assert len(list(Path("class").glob("*.ipynb"))) == 8
+    assert len(list(Path("class").glob("*.ipynb"))) == 9
 
 
 @pytest.mark.parametrize(

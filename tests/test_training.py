@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from conftest import unsuited
 from scipy.linalg import lstsq
 from scipy.signal import hilbert
 from scipy.special import wofz
@@ -139,6 +140,7 @@ def test_a_seed_repeats_a_sample():
         Recipe(lineshape="voigt", width=(5, 40), centre=(-30, 400), offset=1, noise=1e-4),
     ],
 )
+@unsuited
 def test_toeplitz_form_agrees_with_the_dense_one(recipe):
     x = np.arange(600.0)
     dense, thin = (LeDHT(recipe, x, form=form).fit() for form in ("dense", "toeplitz"))

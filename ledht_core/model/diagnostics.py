@@ -29,6 +29,8 @@ def check_fit(recipe: Recipe, axis: Axis, errors: ErrorModel, gain: float, f: Ar
     if not len(f):
         return []
     height, noise = np.ptp(f, axis=1), estimate_noise(f)
+    if np.median(noise / height) < 1e-7:  # So little may be only the peaks' own curvature.
+        noise = estimate_noise(f, 16)
     if warning := noise_warning(recipe, gain, float(np.median(noise / height))):
         return [warning]
 

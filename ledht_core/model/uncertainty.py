@@ -37,12 +37,12 @@ class ErrorModel(NamedTuple):
     probes: Array
 
 
-def estimate_noise(f: Array) -> Array:
+def estimate_noise(f: Array, order: int = 6) -> Array:
     """Estimate the standard deviation of white noise in each spectrum.
 
     Sixth differences all but cancel any resolved peak, and their median ignores the rest.
     """
-    order = min(6, f.shape[-1] - 1)
+    order = min(order, f.shape[-1] - 1)
     rough = np.median(np.abs(np.diff(f, order, axis=-1)), axis=-1)
     return np.asarray(rough / (0.6745 * math.sqrt(math.comb(2 * order, order))))
 
