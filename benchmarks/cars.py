@@ -83,9 +83,9 @@ def crikit2(made, corrected):
 
 def simulations():
     made = {name: simulate(500, c, 1000, SEED) for name, c in CONDITIONS.items()}
-    made["Measured band shapes"] = from_materials(HELD_OUT, Conditions(), SEED)
+    made["Measured band shapes"] = from_materials(SUBSTANCES, Conditions(), SEED)
     whole = Conditions(fading=True, mismatch=0.1)
-    made["The same, fading and off by ±10%"] = from_materials(HELD_OUT, whole, SEED)
+    made["The same, fading and off by ±10%"] = from_materials(SUBSTANCES, whole, SEED)
     return made
 
 
