@@ -25,6 +25,7 @@ from ledht_core.study.simulated import CONDITIONS, Conditions, from_materials, s
 NIST = os.environ.get("NIST_IMAGE")
 #: Rows of glycerol and of glass. Development used 40 and 70, and other seeds than this.
 ROWS, SEED = [(10, 90), (20, 85), (30, 80), (50, 75)], 11
+SUBSTANCES = sorted([*HELD_OUT, "ethanol"])
 SILENT = [(1600, 2400), (3800, 4600)]
 BOTH = {"correct_phase": True, "correct_scale": True}
 warnings.simplefilter("ignore")
