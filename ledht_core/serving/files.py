@@ -15,6 +15,9 @@ from ..plots.base import PLOTLY, lazy_plotly
 class PrivateFiles(JupyterHandler, AllowListFileHandler):
     """Voilà's handler of pictures and the like, behind the token and the check of the host."""
 
+    # Jupyter's error page needs settings that Voilà lacks.
+    write_error = StaticFileHandler.write_error  # type: ignore[assignment]
+
     @authenticated
     async def get(self, path: str, include_body: bool = True) -> None:
         """Send a file. A HEAD request comes here too."""
