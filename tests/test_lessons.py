@@ -240,3 +240,13 @@ def test_log_axes_name_their_ticks_in_full():
 
 def test_the_installed_plotly_js_can_be_made_lazy():
     assert lazy_plotly().count(b".ledhtWaiting=[") == 1
+
+
+def test_a_live_sliders_echo_changes_nothing():
+    explorer = lessons.matrix_row()
+    explorer.reset(noise=0.003)
+    before = explorer.plot.json
+    move(explorer.form, noise=10**-2.5)
+    assert (explorer.form["noise"], explorer.plot.json) == (0.003, before)
+    move(explorer.form, noise=0.01)
+    assert explorer.plot.json != before

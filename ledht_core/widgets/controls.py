@@ -67,7 +67,22 @@ class Field(widgets.VBox):
         )
         self.help, self._note = help, text("ledht-help", help) if help else None
         children = [self.control, self._note] if self._note else [self.control]
+        self._given = self.control.value
         super().__init__(children, _dom_classes=["ledht-field"], layout=shared(widgets.Layout))
+
+    @property
+    def value(self) -> Any:
+        """The control's value, as it was given if the browser has only rounded it."""
+        return self._given if self.rounds_to_given(self.control.value) else self.control.value
+
+    def rounds_to_given(self, value: Any) -> bool:
+        """Whether `value` is the last `put`, which a live slider sends back on its nearest step."""
+        control = self.control
+        if not (isinstance(value, float) and isinstance(control, _SLIDERS[1:3])):
+            return False
+        logarithmic = isinstance(control, widgets.FloatLogSlider)
+        gap = math.log10(value / self._given) if logarithmic else value - self._given
+        return control.continuous_update and abs(gap) < 0.501 * control.step
 
     def live(self) -> Self:
         """Make a slider report its value all through a drag, and not only on release."""
@@ -90,7 +105,7 @@ class Field(widgets.VBox):
             control.min, control.max = min(control.min, *ends), max(control.max, *ends)
         elif hasattr(control, "options") and value not in [v for _, v in control.options]:
             raise InputError(f"{control.description} cannot be {value!r:.60}.")
-        control.value = value
+        self._given = control.value = value
 
 
 def slider(label: str, help: str, value: float, low: float, high: float, step: float = 1) -> Field:
@@ -147,13 +162,18 @@ class Form:
         self.fields, self._quiet = fields, False
 
         def relay(name: str) -> Callable[[Any], object]:
-            return lambda _: self._quiet or on_change(name, fields[name])
+            def changed(change: Any) -> None:
+                echo = all(map(fields[name].rounds_to_given, (change.old, change.new)))
+                if not (self._quiet or echo):
+                    on_change(name, fields[name])
+
+            return changed
 
         for name, field in fields.items():
             field.control.observe(relay(name), "value")
 
     def __getitem__(self, name: str) -> Any:
-        return self.fields[name].control.value
+        return self.fields[name].value
 
     def values(self) -> dict[str, Any]:
         """Return every field's value."""
