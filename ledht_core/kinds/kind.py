@@ -92,6 +92,12 @@ class Kind:
         """Return what the transform is applied to, on the sorted axis."""
         return self.axis.sort(rows)
 
+    def finite_signal(self, rows: Array) -> Array:
+        """Return the signal of those rows for which it is finite, which may be none."""
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            f = self.signal(rows)
+        return f[np.isfinite(f).all(axis=1)]
+
     def examples(self, stack: Stack) -> Array:
         """Return the signal of a sample of the spectra, less any that are not finite."""
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
@@ -115,9 +121,7 @@ class Kind:
 
     def check(self, transform: Transform, rows: Array) -> list[str]:
         """Return warnings if some spectra, as they were measured, do not suit the transform."""
-        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-            f = self.signal(rows)
-        f = f[np.isfinite(f).all(axis=1)]
+        f = self.finite_signal(rows)
         return transform.check(f) if len(f) else []
 
     def outputs(self, std: bool) -> tuple[Output, ...]:

@@ -112,9 +112,7 @@ class FromK(Optical):
 
     def study(self, stack: Stack) -> None:
         """Say if the values cannot be an absorption, and if dispersion is allowed for."""
-        with np.errstate(invalid="ignore", divide="ignore"):
-            k = self.signal(stack.sample[:: 1 + len(stack.sample) // 32])
-        k = k[np.isfinite(k).all(axis=1)]
+        k = self.finite_signal(stack.sample[:: 1 + len(stack.sample) // 32])
         if not len(k) or not self.floating:
             return
         floor = np.maximum(0.3 * np.abs(k).max(axis=1), 6 * estimate_noise(k))

@@ -13,6 +13,7 @@ import numpy as np
 from ..base.validation import Array
 from ..model.materials.integral import dispersion
 from .measured import Constants
+from .scores import shape_error
 
 _ORGANIC = {"organic"}
 #: For each set, the shelves of the database that it draws on and its windows in cm⁻¹.
@@ -53,11 +54,6 @@ def _column(column: object) -> tuple[Array, Array]:
     return x, np.frombuffer(column.values, "<f4")[kept].astype(float)
 
 
-def relative_error(estimate: Array, n: Array) -> float:
-    """Return the variance of the error, which ignores a constant, over the variance of n."""
-    return float(np.var(estimate - n) / np.var(n))
-
-
 def window(whole: Constants, low: float, high: float) -> Constants | None:
     """Return 1601 even points of a table, if its n is a fair truth there.
 
@@ -69,7 +65,7 @@ def window(whole: Constants, low: float, high: float) -> Constants | None:
     reaches = whole.x[0] <= 0.9 * low and whole.x[-1] >= 1.1 * high
     if not (reaches and np.ptp(part.k) >= 0.01 and np.ptp(part.n) > 0):
         return None
-    causal = relative_error(whole.k @ dispersion(whole.x, x[::4]), part.n[::4]) <= 0.01
+    causal = shape_error(whole.k @ dispersion(whole.x, x[::4]), part.n[::4]) <= 0.01
     return part if causal else None
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.validation import Array
+from .scores import shape_error
 
 AXES = ("even, from zero", "six decades", "even in wavelength", "even")
 FAMILIES = ("oscillators", "relaxations", "a Drude metal")
@@ -41,4 +42,4 @@ def random_response(rng: np.random.Generator, x: Array, family: str) -> Array:
 
 def relative_rms(found: Array, truth: Array) -> float:
     """Return the root-mean-square error, constant removed, over the truth's standard deviation."""
-    return float(np.std(found - truth) / np.std(truth))
+    return float(np.sqrt(shape_error(found, truth)))

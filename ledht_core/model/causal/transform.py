@@ -141,18 +141,20 @@ class Causal(Transform):
 
     def check(self, f: Array) -> list[str]:
         """Warn of bands that the axis does not resolve, and of strong absorption that is cut."""
-        return [*unresolved(f), *self._cut(f[:: 1 + len(f) // 8])]
+        some = f[:: 1 + len(f) // 8]
+        return [*unresolved(f), *(self._cut(some) if _strong_edges(some).any() else ())]
 
     def _cut(self, f: Array) -> list[str]:
-        strong = f[:, [0, -1]] > 0.3 * f.max(axis=1, keepdims=True).clip(0)
-        if not strong.any():
-            return []
-        cut = (strong & (self._fit(f)[1][:, [0, -1]] > 0.5)).mean(axis=0) > 0.2
+        cut = (_strong_edges(f) & (self._fit(f)[1][:, [0, -1]] > 0.5)).mean(axis=0) > 0.2
         ends = " and ".join(np.array(["low", "high"])[cut & [self.x[0] > 0, True]])
         return [
             f"The window cuts strong absorption at its {ends}-frequency end, so the result depends "
             "on what is assumed beyond it. See the error bars, add anchors, or measure further."
         ] * bool(ends)
+
+
+def _strong_edges(f: Array) -> Array:
+    return f[:, [0, -1]] > 0.3 * f.max(axis=1, keepdims=True).clip(0)
 
 
 def unresolved(f: Array) -> list[str]:
