@@ -1,8 +1,10 @@
 """The dashboard's pages, driven in Chromium."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 from served import PLOTTED, changes, download, inaccessible, lose_and_restore
 
@@ -108,10 +110,14 @@ def test_a_point_of_a_sweep_loads_with_a_click(visit):
         steps.press("Enter")
     page.get_by_role("button", name="Run sweep").click()
     expect(page.get_by_text("4 trials")).to_be_visible()
-    box = page.locator(".scatterlayer .point").first.bounding_box()
-    page.mouse.move(box["x"] + 4, box["y"] + 4)
-    page.wait_for_selector(".hovertext")
-    page.mouse.click(box["x"] + 5, box["y"] + 5)
+    # The caption can come before the last redraw, which moves the points. So aim again if need be.
+    for _ in range(30):
+        if box := page.locator(".scatterlayer .point").first.bounding_box():
+            page.mouse.move(box["x"] + 4, box["y"] + 4)
+            page.mouse.click(box["x"] + 5, box["y"] + 5)
+        with suppress(BrowserTimeout):
+            page.wait_for_url("**width_share=*", timeout=3000)
+            break
     page.wait_for_url("**/dashboard.ipynb?width_share=0.05&noise=1e-05&tab=Tuning")
 
 
