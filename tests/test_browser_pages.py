@@ -1,12 +1,11 @@
 """The dashboard's pages, driven in Chromium."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
-from playwright.sync_api import TimeoutError as BrowserTimeout
+import pytest
 from playwright.sync_api import expect
-from served import PLOTTED, changes, download, inaccessible, lose_and_restore
+from served import PATIENCE, PLOTTED, changes, download, inaccessible, lose_and_restore
 
 from ledht_core import read_spectra
 from ledht_core.plots.report import html_report
@@ -31,6 +30,20 @@ def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
 
     follower = visit(page.url)
     expect(follower.get_by_text("too noisy for this matrix")).to_be_visible()
+
+
+@pytest.mark.parametrize("tab", ["Tune", "Your+spectrum"])
+def test_a_link_opens_its_page_without_drawing_start_first(browser, server, tab):
+    page = browser.new_page()
+    page.add_init_script(
+        f"""new MutationObserver(() => (window.sawStart ||= !!document.querySelector("{CURVE}")))
+            .observe(document, {{ childList: true, subtree: true }})"""
+    )
+    page.goto(f"{server[0]}?tab={tab}", timeout=PATIENCE)
+    page.wait_for_selector(".js-plotly-plot .main-svg", timeout=PATIENCE)
+    assert page.evaluate("sawStart") is False
+    page.goto("about:blank")
+    page.close()
 
 
 def test_a_bad_link_gets_a_message(visit):
@@ -110,14 +123,9 @@ def test_a_point_of_a_sweep_loads_with_a_click(visit):
         steps.press("Enter")
     page.get_by_role("button", name="Run sweep").click()
     expect(page.get_by_text("4 trials")).to_be_visible()
-    # The caption can come before the last redraw, which moves the points. So aim again if need be.
-    for _ in range(30):
-        if box := page.locator(".scatterlayer .point").first.bounding_box():
-            page.mouse.move(box["x"] + 4, box["y"] + 4)
-            page.mouse.click(box["x"] + 5, box["y"] + 5)
-        with suppress(BrowserTimeout):
-            page.wait_for_url("**width_share=*", timeout=3000)
-            break
+    points = page.locator(".scatterlayer .point")
+    expect(points).to_have_count(5)  # The trials, and the ring of the present recipe.
+    points.first.click(force=True)  # The plot's own drag layer lies over its points.
     page.wait_for_url("**/dashboard.ipynb?width_share=0.05&noise=1e-05&tab=Tuning")
 
 

@@ -10,7 +10,7 @@ from ..base.validation import InputError, check_choice
 from ..files.recipes import from_query, to_query
 from ..model.recipe import Recipe
 from .controls import box, show
-from .frontend import Upload
+from .frontend import Upload, served_query
 from .pages.data import DataPage
 from .pages.data_controls import TUNED
 from .pages.parts import static
@@ -48,9 +48,10 @@ class Dashboard(Panel):
         self._home = self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
         self.links, self._pages, self._following = _Links(), box("ledht-pages-box"), False
         self.children = [self.links, self._pages, self.status.add_class("ledht-toast"), self.page]
-        self.follow(link)
+        served = served_query()
+        self.follow(served or link)
         self.links.observe(self._link_clicked, "page")
-        self.page.when_served(lambda query: self.follow(query) if query else None)
+        self.page.when_served(lambda query: None if query in ("", served) else self.follow(query))
 
     @cached_property
     def start(self) -> StartPage:

@@ -2,6 +2,7 @@
 
 import gzip
 import itertools
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -23,6 +24,12 @@ _THEME = Path(__file__).parents[1] / "serving/voila/templates/ledht/static/theme
 
 def _static(name: str) -> str:
     return (Path(__file__).parent / "static" / name).read_text("utf-8")
+
+
+def served_query() -> str:
+    """Return the query of the request for which Voilà started this kernel, if it did."""
+    served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    return os.environ.get("QUERY_STRING", "") if served else ""
 
 
 @cache
@@ -49,13 +56,13 @@ class Page(AnyWidget):
     def when_served(self, action: Callable[[str], object]) -> None:
         """Call `action` with the link's query, once Voilà has shown the page.
 
-        The browser sends it, because the kernel may have started before anyone asked for it.
+        The browser sends it, because a preheated kernel starts before anyone asks for it.
         """
 
         def received(_: Any, message: dict[str, Any], __: Any) -> None:
             self.on_msg(received, remove=True)
             if message["query"] is not None:
-                action(message["query"])
+                action(message["query"].removeprefix("?"))
 
         self.on_msg(received)
 
