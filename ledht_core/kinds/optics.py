@@ -138,7 +138,7 @@ class FromK(Optical):
 
         if method is None and self.floating and not self.squared:
             return for_k(self.axis, self.in_wavenumbers)
-        return Reverse(self.axis) if self.sign > 0 else causal(self.axis)
+        return Reverse(self.axis) if self.sign > 0 else causal(self.axis, squared=self.squared)
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the other part, and its standard deviation."""

@@ -6,20 +6,23 @@ from outside, which keeps it from inventing bands.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
 
 from ...base.lineshapes import response
 from ...base.validation import Array
+from ..uncertainty import estimate_noise
 from .inside import hat_integrals
 
 #: The data are fitted, and the outside is predicted, this far from the edge in ln ν.
 _FITTED, _PREDICTED = 2.5, 7.0
 #: How closely responses are expected to follow noise-free data at the edge.
 _TOLERANCE = 1e-3
-#: Conduction is preferred this much to the overdamped oscillators that can pass for it.
-_CONDUCTION = 0.1
+#: Conduction is preferred this much to the overdamped oscillators that can pass for it, and a
+#: metal's k to the relaxations that can.
+_CONDUCTION, _METAL = 0.1, 0.03
 
 
 def graded(first: float, last: float, ratio: float, most: float) -> Array:
@@ -31,18 +34,30 @@ def graded(first: float, last: float, ratio: float, most: float) -> Array:
     return np.array(points)
 
 
-class Edge:
-    """Continues an absorption on the ascending frequencies `x`, below (`side` −1) or above (+1)."""
+class Fit(NamedTuple):
+    """The absorption at an `Edge`'s nodes and at the edge, and the fit's relative error there."""
 
-    def __init__(self, x: Array, side: int) -> None:
+    values: Array
+    edge: Array
+    misfit: Array
+
+
+class Edge:
+    """Finds the absorption below (`side` −1) or above (+1) the ascending frequencies `x`.
+
+    It is given the absorption within them or, with `real`, the real part with any constant.
+    `squared` says that the response is a permittivity, and not a refractive index.
+    """
+
+    def __init__(self, x: Array, side: int, *, squared: bool, real: bool = False) -> None:
         inward = np.flatnonzero(x > 0)[::-side]
         edge = x[inward[0]]
         depth = np.abs(np.log(x[inward] / edge))
         step = float(np.median(np.diff(depth[:6]))) if len(depth) > 1 else 0.1
         last = min(max(int(np.searchsorted(depth, _FITTED)), 12), len(depth) - 1)
-        #: The frequencies at which the signal is predicted, going outwards.
-        self.nodes = edge * np.exp(side * graded(step, _PREDICTED, 1.25, 0.25))
-        self._nearest = inward[:60]
+        #: The ascending frequencies at which the absorption is predicted.
+        self.nodes = edge * np.exp(side * graded(step, _PREDICTED, 1.25, 0.25))[::side]
+        self._nearest, self._real = inward[:60], real
 
         # The data are averaged in cells, which are one point wide at the edge and widen inwards.
         ends = np.searchsorted(depth, 0.999 * graded(step, depth[last], 1.4, 0.15)).clip(0, last)
@@ -53,39 +68,53 @@ class Edge:
         self._mean = np.repeat(np.diag(1 / self._counts), self._counts, axis=0)
         self._slack = _TOLERANCE * (1 + depth[np.concatenate(cells)] @ self._mean / 0.1)
 
-        u = np.r_[x[self._points], self.nodes] / edge
-        chi, price = _responses(u, side, min(step, 0.1), depth[last])
+        u = np.r_[x[self._points], edge, self.nodes] / edge
+        chi, price = _responses(u, side, min(step, 0.1), depth[last], squared)
         inside, outside = np.hsplit(chi, [len(self._points)])
-        hats = np.sort(np.r_[edge, self.nodes, self.nodes[-1] * math.exp(0.2 * side)])
-        effect = np.std(outside @ hat_integrals(hats, x[:: 1 + len(x) // 60])[::side], axis=1)
-        chi /= (price * (inside.max(axis=1) + effect) + 1e-12)[:, None]
-        inside, self._outside = np.hsplit(chi, [len(self._points)])
-        self._cells = (inside @ self._mean).T
+        hats = np.sort(np.r_[edge, self.nodes, self.nodes[::side][-1] * math.exp(0.2 * side)])
+        effect = outside.imag[:, 1:] @ hat_integrals(hats, x[:: 1 + len(x) // 60])
+        cost = (price * (inside.imag.max(axis=1) + effect.std(axis=1)) + 1e-12)[:, None]
+        self._outside = outside.imag / cost
+        self._cells = ((inside.real if real else inside.imag) / cost @ self._mean).T
 
-    def __call__(self, f: Array, height: float) -> tuple[Array, float]:
-        """Return one spectrum at `nodes`, and the fit's relative error at the edge."""
-        y, near = f[self._points] @ self._mean, f[self._nearest]
-        noise = np.median(np.abs(np.diff(near, 4))) / 5.64 if len(near) > 8 else 0.0
-        size = np.abs(y).max()
-        if size <= 1e-9 * height or near.max() < 1e-5 * height:
-            return np.zeros(len(self.nodes)), 0.0
-        slack = self._slack * (np.abs(y) + abs(y[0]))
-        weight = 1 / (np.hypot(noise / np.sqrt(self._counts), slack) + 1e-9 * size)
-        system = np.vstack([self._cells * weight[:, None], np.full(len(self._outside), 10 / size)])
-        data = y * weight
+    def __call__(self, f: Array) -> Fit:
+        """Fit each of the finite rows `f`."""
+        y, near = f[:, self._points] @ self._mean, f[:, self._nearest]
+        if self._real:
+            y, height = y - np.median(y, axis=1, keepdims=True), np.ptp(f, axis=1)
+            absorbs = np.ptp(y, axis=1) > 1e-9 * height
+        else:
+            height = np.abs(f).max(axis=1)
+            absorbs = (np.abs(y).max(axis=1) > 1e-9 * height) & (near.max(axis=1) >= 1e-5 * height)
+        noise = estimate_noise(near, 4) if near.shape[1] > 8 else np.zeros(len(f))
+        size, slack = np.abs(y).max(axis=1), self._slack * (np.abs(y) + np.abs(y[:, :1]))
+        errors = np.hypot(noise[:, None] / np.sqrt(self._counts), slack) + 1e-9 * size[:, None]
+        amounts, miss = np.zeros((len(f), len(self._outside))), np.zeros(y.shape)
+        for k in np.flatnonzero(absorbs):
+            amounts[k], miss[k] = self._fit(y[k] / size[k], size[k] / errors[k])
+        left = np.hypot(size * np.sqrt(np.mean(miss[:, :10] ** 2, axis=1)), noise * absorbs)
+        misfit = left / (np.abs(y[:, :10]).max(axis=1) + 1e-6 * height + 1e-300)
+        found = size[:, None] * amounts @ self._outside
+        return Fit(found[:, 1:], found[:, :1], misfit[:, None])
+
+    def _fit(self, y: Array, weight: Array) -> tuple[Array, Array]:
+        """Return the amounts of the responses in one spectrum of height 1, and what they miss."""
+        cells = self._cells
+        if self._real:  # The constant is free.
+            share = weight**2 / (weight @ weight)
+            cells, y = cells - share @ cells, y - share @ y
+        system, data = np.full((len(y) + 1, cells.shape[1]), 10.0), np.append(y * weight, 0)
+        np.multiply(cells, weight[:, None], out=system[:-1])
         try:
-            amounts = nnls(system, np.r_[data, 0], maxiter=3000)[0]
+            amounts = nnls(system, data, maxiter=3000)[0]
         except RuntimeError:  # The active set can cycle. A little ridge ends that, more slowly.
-            ridge = np.eye(len(self._outside)) / size
-            amounts = nnls(np.vstack([system, ridge]), np.r_[data, 0, 0 * ridge[0]])[0]
-        used = np.flatnonzero(amounts)
-        miss = (y - self._cells[:, used] @ amounts[used])[:10]
-        misfit = np.hypot(np.sqrt(np.mean(miss**2)), noise) / (np.abs(y[:10]).max() + 1e-6 * height)
-        return amounts[used] @ self._outside[used], float(misfit)
+            ridge = np.eye(cells.shape[1])
+            amounts = nnls(np.vstack([system, ridge]), np.r_[data, 0 * ridge[0]])[0]
+        return amounts, y - cells @ amounts
 
 
-def _responses(u: Array, side: int, step: float, depth: float) -> tuple[Array, Array]:
-    """Return the absorptions to fit, at frequencies `u` relative to the edge, and their prices."""
+def _responses(u: Array, side: int, step: float, depth: float, squared: bool) -> tuple[Array, Array]:
+    """Return the responses to fit, at frequencies `u` relative to the edge, and their prices."""
     places = np.r_[-graded(step, max(depth, 2 * step), 1.2, 0.15), 0, graded(step, 1.5, 1.4, 0.5)]
     # A band far from the edge is seen only in outline, so it need not be narrow.
     widths = np.maximum(step, np.abs(places) / np.where(places < 0, 12, 3))[:, None]
@@ -100,8 +129,13 @@ def _responses(u: Array, side: int, step: float, depth: float) -> tuple[Array, A
         (response("gaussian-oscillator", u, centres[cut, None], (centres * widths)[cut, None]), 1),
         (response("debye", u, slow, slow), _CONDUCTION if side < 0 else 1),
     ]
-    if side < 0:
+    if not squared:  # The index of a metal is the root of a Drude term, and no sum of the others.
+        plasma = np.r_[np.geomspace(1.5, 40, 5) if side < 0 else np.geomspace(0.7, 10, 25), 1e4]
+        rates = np.geomspace(0.03, 30, 31) if side < 0 else np.geomspace(0.003, 1, 5)
+        index = np.sqrt(1 - plasma[:, None, None] ** 2 / (u * (u + 1j * rates[:, None])))
+        families.append(((index - 1).reshape(-1, len(u)), _METAL if side < 0 else 1))
+    elif side < 0:
         rates = np.geomspace(0.05, 50, 61)[:, None]
         families.append((response("drude", u, rates, rates), _CONDUCTION))
     prices = np.concatenate([np.full(len(chi), price) for chi, price in families])
-    return np.vstack([chi.imag for chi, _ in families]), prices
+    return np.vstack([chi for chi, _ in families]), prices

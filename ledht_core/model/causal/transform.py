@@ -37,17 +37,17 @@ class Outside(NamedTuple):
 class Causal(Transform):
     """ℋ of an imaginary part and its odd mirror image, which is minus the real part.
 
-    The axis holds frequencies, in any unit.
+    The axis holds frequencies, in any unit. `squared` says that the signal is ε″, and not k.
     """
 
     reaches_beyond = True
 
-    def __init__(self, axis: Axis) -> None:
+    def __init__(self, axis: Axis, *, squared: bool = False) -> None:
         self.axis = axis
         # An axis that passes for even may be a tenth of a step off, which a narrow band shows.
         x = self.x = axis.sort(axis.values)
-        self._edges = [Edge(x, side) for side in (-1, 1) if side > 0 or x[0] > 0]
-        below = self._edges[0].nodes[::-1] if x[0] > 0 else x[:0]
+        self._edges = [Edge(x, side, squared=squared) for side in (-1, 1) if side > 0 or x[0] > 0]
+        below = self._edges[0].nodes if x[0] > 0 else x[:0]
         #: The ascending frequencies outside the window, on both sides, at which it is continued.
         self.nodes = np.r_[below, self._edges[-1].nodes]
         self._window = slice(len(below), len(below) + len(x))
@@ -64,11 +64,9 @@ class Causal(Transform):
 
     def _fit(self, f: Array) -> tuple[Array, Array]:
         """Return each row at `nodes`, and how far from exact the fit is on each node's side."""
-        values, misfit = np.empty((2, len(f), len(self.nodes)))
-        sides = (np.flatnonzero(self.nodes < self.x[0])[::-1], self.nodes > self.x[0])
-        for k, row in enumerate(f):
-            for edge, side in zip(self._edges[::-1], sides[::-1], strict=False):
-                values[k, side], misfit[k, side] = edge(row, float(np.abs(row).max()))
+        fits = [edge(f) for edge in self._edges]
+        values = np.hstack([fit.values for fit in fits])
+        misfit = np.where(self.nodes < self.x[0], fits[0].misfit, fits[-1].misfit)
         return values, misfit**2 / (misfit**2 + EXACT**2)
 
     @cached_property
@@ -173,11 +171,11 @@ def unresolved(f: Array) -> list[str]:
     ]
 
 
-def causal(axis: Axis) -> Causal:
+def causal(axis: Axis, *, squared: bool = False) -> Causal:
     """Return the causal transform on an axis. A recent one is not built again."""
-    return _built(axis.sort(axis.values).tobytes())
+    return _built(axis.sort(axis.values).tobytes(), squared)
 
 
 @lru_cache(maxsize=4)
-def _built(x: bytes) -> Causal:
-    return Causal(Axis(np.frombuffer(x)))
+def _built(x: bytes, squared: bool) -> Causal:
+    return Causal(Axis(np.frombuffer(x)), squared=squared)
