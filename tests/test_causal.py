@@ -65,9 +65,8 @@ def test_any_response_on_any_axis_in_any_unit(family, shape, bound, seed):
     axis = to_wavenumber(x, unit) if unit in ("nm", "um") else x / to_wavenumber(1, unit)
     real = kramers_kronig(epsilon.imag, axis, unit=unit, quantity="permittivity")
     assert relative_rms(real, epsilon.real) < bound
-    if family == "oscillators":
-        index = np.sqrt(epsilon)
-        assert relative_rms(kramers_kronig(index.imag, axis, unit=unit), index.real) < bound
+    index = np.sqrt(epsilon)
+    assert relative_rms(kramers_kronig(index.imag, axis, unit=unit), index.real) < bound
 
 
 def test_sixteen_thousand_uneven_points():
@@ -87,6 +86,18 @@ def test_the_reverse_direction():
     assert np.sqrt(np.mean((loss - EPSILON.imag) ** 2)) < 0.02 * np.std(EPSILON.imag)
     found = optical_constants(INDEX.real + 3, NU, quantity="n")
     assert np.sqrt(np.mean((found.k - INDEX.imag) ** 2)) < 0.02 * np.std(INDEX.imag)
+
+
+@pytest.mark.parametrize("family", ["relaxations", "a Drude metal"])
+def test_the_reverse_direction_where_the_absorption_goes_on_outside(family):
+    rng, errors = np.random.default_rng(len(family)), []
+    for _ in range(5):
+        x = random_axis(rng, "even in wavelength")
+        epsilon = random_response(rng, x, family)
+        with pytest.warns(DataWarning, match="absorption at an edge"):
+            loss = kramers_kronig(epsilon.real, x, quantity="real-permittivity")
+        errors.append(np.sqrt(np.mean((loss - epsilon.imag) ** 2)) / np.std(epsilon.imag))
+    assert np.median(errors) < 0.05
 
 
 @pytest.mark.parametrize("at", [100, 6000, math.inf])
@@ -183,6 +194,10 @@ def test_values_that_cannot_be_the_quantity_are_named():
         kramers_kronig(-INDEX.imag, NU, method="dht")
     with pytest.warns(DataWarning, match="per cent transmittance"):
         kramers_kronig(95 - 50 * INDEX.imag, NU, quantity="absorbance", thickness=1e4, method="dht")
+    with pytest.warns(DataWarning, match="absorbance reaches 6, where .* no light"):
+        kramers_kronig(
+            np.minimum(40 * INDEX.imag, 6), NU, quantity="absorbance", thickness=9, method="dht"
+        )
     with pytest.raises(InputError, match="raw counts"):
         kramers_kronig(4000 - INDEX.imag, NU, quantity="transmittance", thickness=1)
 

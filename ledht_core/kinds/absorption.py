@@ -12,6 +12,10 @@ from .options import option
 _PER_CENTIMETRE = {"cm-1": 1.0, "m-1": 1e-2, "mm-1": 10.0, "um-1": 1e4, "nm-1": 1e7}
 #: Less light than this is taken to be this much.
 OPAQUE = 1e-5
+_DARK = (
+    "where a spectrometer sees no light. There k is unknown, and n is wrong around it. Measure a "
+    "thinner sample, or leave that range out with a window."
+)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -60,6 +64,8 @@ class FromAbsorbance(FromCoefficient):
                 f"An absorbance of {np.median(values):.3g} would let no light through. If the "
                 'values are per cent transmittance, ask for "transmittance".'
             )
+        elif (values >= -np.log10(OPAQUE)).any():
+            self.warnings.append(f"The absorbance reaches {values.max():.3g}, {_DARK}")
 
     def _coefficient(self, rows: Array) -> Array:
         return np.asarray(rows * np.log(10) / (1e-4 * self.thickness))
@@ -93,8 +99,8 @@ class FromTransmittance(FromAbsorbance):
     def _judge(self, values: Array) -> None:
         if (values <= OPAQUE * self._full).any():
             self.warnings.append(
-                "The transmittance falls to zero, so k is unknown there and n is wrong around it. "
-                "Measure a thinner sample. If the values are absorbance, ask for that."
+                f"The transmittance falls to zero, {_DARK} If the values are absorbance, ask for "
+                "that."
             )
 
     def _coefficient(self, rows: Array) -> Array:

@@ -30,6 +30,10 @@ UNDETERMINED = (
     "The constant of the result is not determined by any window: only its shape is. Give an "
     "anchor, a known value at one point, to fix it."
 )
+_HIDDEN = (
+    "Absorption that runs right across the window leaves little trace in the real part, and may "
+    "be missing from the result and its error bars. Give its value near each end as an anchor."
+)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -101,8 +105,8 @@ class FromK(Optical):
         if self.anchors:
             at = {self._frequency(x): known for x, known in check_anchors(self.anchors).items()}
             self._known = point_anchors(at, self.axis, outside=True)._replace(firm=False)
-        elif self.floating:
-            self.notes.append(UNDETERMINED)
+        else:
+            self.notes.append(UNDETERMINED if self.floating else _HIDDEN)
 
     def _frequency(self, position: float) -> float:
         """Return an anchor's place on `axis`. In any unit, infinity stands for n∞."""
@@ -138,7 +142,7 @@ class FromK(Optical):
 
         if method is None and self.floating and not self.squared:
             return for_k(self.axis, self.in_wavenumbers)
-        return Reverse(self.axis) if self.sign > 0 else causal(self.axis, squared=self.squared)
+        return (Reverse if self.sign > 0 else causal)(self.axis, squared=self.squared)
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the other part, and its standard deviation."""

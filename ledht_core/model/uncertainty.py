@@ -47,6 +47,11 @@ def estimate_noise(f: Array, order: int = 6) -> Array:
     return np.asarray(rough / (0.6745 * math.sqrt(math.comb(2 * order, order))))
 
 
+def white_variance(f: Array) -> Array:
+    """Return a column of each row's noise variance, with a floor for the error of the integral."""
+    return (estimate_noise(f) ** 2 + (1e-4 * np.ptp(f, axis=1)) ** 2)[:, None]
+
+
 def edge_activity(probes: Array, f: Array) -> Array:
     """Return how large each row of `f` is near the edges, in training peaks."""
     amounts = f @ probes.T

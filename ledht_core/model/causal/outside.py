@@ -6,7 +6,6 @@ from outside, which keeps it from inventing bands.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -34,22 +33,13 @@ def graded(first: float, last: float, ratio: float, most: float) -> Array:
     return np.array(points)
 
 
-class Fit(NamedTuple):
-    """The absorption at an `Edge`'s nodes and at the edge, and the fit's relative error there."""
-
-    values: Array
-    edge: Array
-    misfit: Array
-
-
 class Edge:
-    """Finds the absorption below (`side` −1) or above (+1) the ascending frequencies `x`.
+    """Continues an absorption on the ascending frequencies `x`, below (`side` −1) or above (+1).
 
-    It is given the absorption within them or, with `real`, the real part with any constant.
     `squared` says that the response is a permittivity, and not a refractive index.
     """
 
-    def __init__(self, x: Array, side: int, *, squared: bool, real: bool = False) -> None:
+    def __init__(self, x: Array, side: int, *, squared: bool) -> None:
         inward = np.flatnonzero(x > 0)[::-side]
         edge = x[inward[0]]
         depth = np.abs(np.log(x[inward] / edge))
@@ -57,7 +47,7 @@ class Edge:
         last = min(max(int(np.searchsorted(depth, _FITTED)), 12), len(depth) - 1)
         #: The ascending frequencies at which the absorption is predicted.
         self.nodes = edge * np.exp(side * graded(step, _PREDICTED, 1.25, 0.25))[::side]
-        self._nearest, self._real = inward[:60], real
+        self._nearest = inward[:60]
 
         # The data are averaged in cells, which are one point wide at the edge and widen inwards.
         ends = np.searchsorted(depth, 0.999 * graded(step, depth[last], 1.4, 0.15)).clip(0, last)
@@ -68,24 +58,20 @@ class Edge:
         self._mean = np.repeat(np.diag(1 / self._counts), self._counts, axis=0)
         self._slack = _TOLERANCE * (1 + depth[np.concatenate(cells)] @ self._mean / 0.1)
 
-        u = np.r_[x[self._points], edge, self.nodes] / edge
+        u = np.r_[x[self._points], self.nodes] / edge
         chi, price = _responses(u, side, min(step, 0.1), depth[last], squared)
         inside, outside = np.hsplit(chi, [len(self._points)])
         hats = np.sort(np.r_[edge, self.nodes, self.nodes[::side][-1] * math.exp(0.2 * side)])
-        effect = outside.imag[:, 1:] @ hat_integrals(hats, x[:: 1 + len(x) // 60])
-        cost = (price * (inside.imag.max(axis=1) + effect.std(axis=1)) + 1e-12)[:, None]
-        self._outside = outside.imag / cost
-        self._cells = ((inside.real if real else inside.imag) / cost @ self._mean).T
+        effect = outside @ hat_integrals(hats, x[:: 1 + len(x) // 60])
+        cost = (price * (inside.max(axis=1) + effect.std(axis=1)) + 1e-12)[:, None]
+        self._outside = outside / cost
+        self._cells = (inside / cost @ self._mean).T
 
-    def __call__(self, f: Array) -> Fit:
-        """Fit each of the finite rows `f`."""
+    def __call__(self, f: Array) -> tuple[Array, Array]:
+        """Return the finite rows `f` at `nodes`, and the fit's relative error at the edge."""
         y, near = f[:, self._points] @ self._mean, f[:, self._nearest]
-        if self._real:
-            y, height = y - np.median(y, axis=1, keepdims=True), np.ptp(f, axis=1)
-            absorbs = np.ptp(y, axis=1) > 1e-9 * height
-        else:
-            height = np.abs(f).max(axis=1)
-            absorbs = (np.abs(y).max(axis=1) > 1e-9 * height) & (near.max(axis=1) >= 1e-5 * height)
+        height = np.abs(f).max(axis=1)
+        absorbs = (np.abs(y).max(axis=1) > 1e-9 * height) & (near.max(axis=1) >= 1e-5 * height)
         noise = estimate_noise(near, 4) if near.shape[1] > 8 else np.zeros(len(f))
         size, slack = np.abs(y).max(axis=1), self._slack * (np.abs(y) + np.abs(y[:, :1]))
         errors = np.hypot(noise[:, None] / np.sqrt(self._counts), slack) + 1e-9 * size[:, None]
@@ -94,15 +80,11 @@ class Edge:
             amounts[k], miss[k] = self._fit(y[k] / size[k], size[k] / errors[k])
         left = np.hypot(size * np.sqrt(np.mean(miss[:, :10] ** 2, axis=1)), noise * absorbs)
         misfit = left / (np.abs(y[:, :10]).max(axis=1) + 1e-6 * height + 1e-300)
-        found = size[:, None] * amounts @ self._outside
-        return Fit(found[:, 1:], found[:, :1], misfit[:, None])
+        return size[:, None] * amounts @ self._outside, misfit[:, None]
 
     def _fit(self, y: Array, weight: Array) -> tuple[Array, Array]:
         """Return the amounts of the responses in one spectrum of height 1, and what they miss."""
         cells = self._cells
-        if self._real:  # The constant is free.
-            share = weight**2 / (weight @ weight)
-            cells, y = cells - share @ cells, y - share @ y
         system, data = np.full((len(y) + 1, cells.shape[1]), 10.0), np.append(y * weight, 0)
         np.multiply(cells, weight[:, None], out=system[:-1])
         try:
@@ -113,8 +95,10 @@ class Edge:
         return amounts, y - cells @ amounts
 
 
-def _responses(u: Array, side: int, step: float, depth: float, squared: bool) -> tuple[Array, Array]:
-    """Return the responses to fit, at frequencies `u` relative to the edge, and their prices."""
+def _responses(
+    u: Array, side: int, step: float, depth: float, squared: bool
+) -> tuple[Array, Array]:
+    """Return the absorptions to fit, at frequencies `u` relative to the edge, and their prices."""
     places = np.r_[-graded(step, max(depth, 2 * step), 1.2, 0.15), 0, graded(step, 1.5, 1.4, 0.5)]
     # A band far from the edge is seen only in outline, so it need not be narrow.
     widths = np.maximum(step, np.abs(places) / np.where(places < 0, 12, 3))[:, None]
@@ -138,4 +122,4 @@ def _responses(u: Array, side: int, step: float, depth: float, squared: bool) ->
         rates = np.geomspace(0.05, 50, 61)[:, None]
         families.append((response("drude", u, rates, rates), _CONDUCTION))
     prices = np.concatenate([np.full(len(chi), price) for chi, price in families])
-    return np.vstack([chi for chi, _ in families]), prices
+    return np.vstack([chi.imag for chi, _ in families]), prices

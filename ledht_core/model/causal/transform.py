@@ -9,7 +9,7 @@ from ...base.axis import Axis
 from ...base.validation import Array
 from ..anchors import Anchors, Source, meet
 from ..transform import Applied, Beyond, Transform
-from ..uncertainty import estimate_noise
+from ..uncertainty import estimate_noise, white_variance
 from .inside import Inside
 from .outside import Edge
 
@@ -64,10 +64,9 @@ class Causal(Transform):
 
     def _fit(self, f: Array) -> tuple[Array, Array]:
         """Return each row at `nodes`, and how far from exact the fit is on each node's side."""
-        fits = [edge(f) for edge in self._edges]
-        values = np.hstack([fit.values for fit in fits])
-        misfit = np.where(self.nodes < self.x[0], fits[0].misfit, fits[-1].misfit)
-        return values, misfit**2 / (misfit**2 + EXACT**2)
+        values, misfits = zip(*(edge(f) for edge in self._edges), strict=True)
+        misfit = np.where(self.nodes < self.x[0], misfits[0], misfits[-1])
+        return np.hstack(values), misfit**2 / (misfit**2 + EXACT**2)
 
     @cached_property
     def _bumps(self) -> Array:
@@ -113,8 +112,9 @@ class Causal(Transform):
                 modes = modes - modes.mean(axis=1, keepdims=True)  # The constant is not determined.
             if anchors is not None:
                 anchors = anchors._replace(values=anchors.values * good)
-            white = estimate_noise(f)[:, None] ** 2 + (1e-4 * np.ptp(f, axis=1)[:, None]) ** 2
-            g, bars, contradicted = meet(g, [Source(sizes**2, modes, far)], white, anchors)
+            g, bars, contradicted = meet(
+                g, [Source(sizes**2, modes, far)], white_variance(f), anchors
+            )
         return Applied(
             np.where(good, g, np.nan),
             np.where(good, bars, np.nan) if std and bars is not None else None,
