@@ -1,9 +1,10 @@
-"""A large clean table: its two ends are read with care, and the lines between by NumPy."""
+"""A large clean table: its two ends are read with care, and the lines between in bulk."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+from fastnumbers import try_array
 
 from ...base.validation import Array, InputError
 from ..source import Source
@@ -107,8 +108,12 @@ def _parse(lines: list[bytes], dialect: Dialect) -> Array | None:
         lines = [line.replace(b",", b".") for line in lines]
     if not all(lines) or dialect.decimal == dialect.delimiter:
         return None
-    delimiter = dialect.delimiter if dialect.aligned else None
+    mark = dialect.delimiter.encode()
+    if not dialect.aligned:
+        lines = [mark.join(line.split()) for line in lines]
+    if len({line.count(mark) for line in lines}) != 1:
+        return None
     try:
-        return np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2, encoding="ascii")
+        return try_array(mark.join(lines).split(mark)).reshape(len(lines), -1)
     except ValueError:
         return None
