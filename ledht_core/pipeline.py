@@ -185,7 +185,8 @@ def _choose_kind(spectra: Spectra, name: str | None) -> tuple[type[Kind], list[s
         own = KINDS[kind_for(stated)]
         raise InputError(
             f"{says} ({spectra.names[0]!r:.40}), which cannot be taken as {kind.given}. "
-            + (f'Ask for "{own.name}".' if own.quantity else "Choose its columns.")
+            + (f'Ask for "{own.name}", or choose' if own.quantity else "Choose")
+            + " among its columns, which `ledht info` lists."
         )
     return kind, [f"{says}, and it is taken as {kind.given} as you asked."]
 
@@ -280,6 +281,7 @@ class Tally:
         more = self._lost - len(self._examples)
         listed = "; ".join(self._examples) + (f"; and {more:,} more" if more else "")
         if self._lost == len(self._names):
-            raise InputError(f"Cannot use the data: {listed} (counting from 0).")
+            gaps = " A window can leave out missing points at the ends." * ("NaN" in listed)
+            raise InputError(f"Cannot use the data: {listed} (counting from 0).{gaps}")
         lost = f"{self._lost:,} of {len(self._names):,} spectra gave no result: {listed}"
         return said + [f"{lost} (counting from 0). They are NaN."] * bool(self._lost)

@@ -17,7 +17,7 @@ from ledht_core import (
     optical_constants,
 )
 from ledht_core.base.lineshapes import CAUSAL, peak
-from ledht_core.base.units import to_wavenumber
+from ledht_core.base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ledht_core.model.causal.inside import Inside, hat_integrals
 from ledht_core.study.measured import material
 from ledht_core.study.responses import AXES, random_axis, random_response, relative_rms
@@ -61,12 +61,26 @@ def test_any_response_on_any_axis_in_any_unit(family, shape, bound, seed):
     rng = np.random.default_rng([seed, len(family), len(shape)])
     x = random_axis(rng, shape)
     epsilon = random_response(rng, x, family)
-    unit = rng.choice(["cm-1", "eV", "THz", "Hz", *(["nm", "um"] if x[0] else [])])
-    axis = to_wavenumber(x, unit) if unit in ("nm", "um") else x / to_wavenumber(1, unit)
+    unit = rng.choice([unit for unit in UNITS if x[0] or unit not in WAVELENGTHS])
+    axis = to_wavenumber(x, unit) if unit in WAVELENGTHS else x / to_wavenumber(1, unit)
     real = kramers_kronig(epsilon.imag, axis, unit=unit, quantity="permittivity")
     assert relative_rms(real, epsilon.real) < bound
     index = np.sqrt(epsilon)
     assert relative_rms(kramers_kronig(index.imag, axis, unit=unit), index.real) < bound
+
+
+@pytest.mark.parametrize(
+    ("unit", "value"),
+    [
+        ("angstrom", 1e5),
+        ("meV", 123.984198),
+        ("GHz", 29979.2458),
+        ("MHz", 29979245.8),
+        ("kHz", 2.99792458e10),
+    ],
+)
+def test_a_thousand_wavenumbers_in_the_rarer_units(unit, value):
+    assert to_wavenumber(value, unit) == pytest.approx(1000, rel=1e-8)
 
 
 def test_sixteen_thousand_uneven_points():

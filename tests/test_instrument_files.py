@@ -54,6 +54,14 @@ def lines(*columns, mark=","):
         ("XUNITS,NANOMETERS\nYUNITS,%T\nXYDATA", ("nm", "transmittance", "%")),
         ("##TITLE=x\n##XUNITS=1/CM\n##YUNITS=Abs", ("cm-1", "absorbance", None)),
         ("#AxisUnit[0]=Cnt\n#AxisUnit[1]=1/cm", ("cm-1", "counts", None)),
+        ("#AxisUnit[0]=Cnt\n#AxisUnit[1]=1/cm\n#X (µm)=,12.3", ("cm-1", "counts", None)),
+        ("Wavenumber,Transmittance\ncm\\+(-1),%\n,film A", ("cm-1", "transmittance", "%")),
+        ("SpectraSuite Data File\n>>>>>Begin Processed Spectral Data<<<<<", ("nm", None, None)),
+        ("Wavelength (Å),Im(n)", ("angstrom", "k", None)),
+        ("Energy (meV),Reflectivity", ("meV", "reflectance", None)),
+        ("Frequency (GHz),eps''", ("GHz", "permittivity", None)),
+        ("Frequency (mHz),eps''", (None, "permittivity", None)),
+        ("波长(nm),吸光度", ("nm", "absorbance", None)),
         ("PE IR\n#GR\nCM-1\nA\n1.0\n#DATA", ("cm-1", "absorbance", None)),
         ("U1" + "\0" * 200 + "\nWave,Reflectance\n[nm],[%]", ("nm", "reflectance", "%")),
     ],
@@ -69,17 +77,31 @@ def test_what_a_heading_or_preamble_states(heading, expected):
     "text",
     [
         "Wavelength (um),n,k\n" + lines(X, *ROWS[:2]),
+        "cm-1,Re(n),Im(n)\n" + lines(X, *ROWS[:2]),
+        "nm,n_real,n_imag\n" + lines(X, *ROWS[:2]),
         f"wl,n\n{lines(X, ROWS[0])}\nwl,k\n{lines(X, ROWS[1])}",
         "DATA:\n  - type: tabulated nk\n    data: |\n      "
         + lines(X, *ROWS[:2], mark=" ").replace("\n", "\n      "),
     ],
-    ids=["columns", "blocks", "YAML"],
+    ids=["columns", "Re and Im", "real and imag", "blocks", "YAML"],
 )
 def test_k_is_the_input_and_n_is_kept(text):
     spectra = read(text)
     assert spectra.quantity == "k"
     np.testing.assert_array_equal([*spectra.real_part, *spectra.values], ROWS[:2])
-    assert read(text, columns=["n"]).quantity == read(text, columns=[1]).quantity == "n"
+    assert read(text, columns=[1]).quantity == "n"
+    name = next((name for name in ("Re(n)", "n_real") if name in text), "n")
+    assert read(text, columns=[name]).quantity == "n"
+
+
+@pytest.mark.parametrize(("first", "count"), [("12 3.01", 2), ("1 2 3 4", 3), ("0 1", 1)])
+def test_a_line_of_counts_above_a_table_is_not_data(first, count):
+    spectra = read(f"{first}\n{lines(X, *ROWS[:count], mark=' ')}")
+    np.testing.assert_array_equal([spectra.axis, *spectra.values], [X, *ROWS[:count]])
+
+
+def test_a_dark_channel_is_not_taken_for_the_absorbance_beside_it():
+    assert read("nm,Dark,Raw data,Absorbance\n" + lines(X, *ROWS[:3])).quantity == "mixed"
 
 
 def test_mixed_columns_are_all_read_and_one_can_be_chosen():

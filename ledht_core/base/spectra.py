@@ -37,7 +37,7 @@ class Spectra:
     axis_name : str or None
         The heading of the axis, or None if the file has no axis.
     unit : str or None
-        The unit of the axis, if the file says: "cm-1", "nm", "um", "eV", "THz" or "Hz".
+        The unit of the axis, if the file says, such as "cm-1", "nm", "um", "eV" or "Hz".
     shape : tuple of int
         How the M spectra are arranged: (rows, columns) for an image, otherwise (M,).
     notes : tuple of str

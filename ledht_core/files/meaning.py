@@ -18,16 +18,18 @@ _WORDS = {
     rf"|\bim(?:ag\w*)?\b(?: part of)?{_PART}{_EPSILON}|dielectric loss(?! tan)",
     "real-permittivity": rf"(?<![a-z]){_EPSILON}{_PART}(?:'|′|’|1|₁|re(?:al)?)(?![a-z\d])"
     rf"|\bre(?:al)?\b(?: part of)?{_PART}{_EPSILON}",
-    "k": r"extinction coeff?|absorption index|\bimag\w*.{0,20}\bindex|\bindex.{0,20}\bimag",
-    "n": r"refractive index|index of refraction",
+    "k": r"extinction coeff?|absorption index|\bimag\w*.{0,20}\bindex|\bindex.{0,20}\bimag"
+    rf"|^im(?:ag)?{_PART}n[)\]]?$|^n{_PART}(?:''|\"|″|im(?:ag)?[)\]]?)$",
+    "n": rf"refractive index|index of refraction|^re(?:al)?{_PART}n[)\]]?$|^n ?['′]$",
     "absorption-coefficient": r"\babs(?:orption|\.)? ?coeff?",
     "atr": r"\batr\b(?!.*correct).*\babs|\babs\w*\b.*\batr\b(?!.*correct)",
-    "absorbance": r"\babsorban[cz]|optical density"
+    "absorbance": r"\babsorban[cz]|optical density|吸光度"
     r"|^abs\b\.?(?! *\((?!a\.? ?u))|[ (\[](?-i:Abs)\W*$",
     "transmittance": r"\btransmi(?:tt?an[cz]|ssion|ssivity)"
-    r"|% ?t(?:rans)?\b|\bt(?:rans)? ?[(\[/]? ?%",
-    "reflectance": r"\br[eé]flec(?:tan[cz]|tivity|tion)|% ?r(?:efl)?\b|\br(?:efl)? ?[(\[/]? ?%",
-    "counts": r"\b(?:counts?|cnts?|cts)\b",
+    r"|% ?t(?:r|rans)?\b|\bt(?:rans)? ?[(\[/]? ?%|透[过過射]率",
+    "reflectance": r"\br[eé]flec(?:tan[cz]|tivity|tion)|反射率"
+    r"|% ?r(?:efl)?\b|\br(?:efl)? ?[(\[/]? ?%",
+    "counts": r"\b(?:counts?|cnts?|cts)\b|^dark$",
 }
 _PATTERNS = {quantity: re.compile(words, re.IGNORECASE) for quantity, words in _WORDS.items()}
 _PER_LENGTH = re.compile(r"1\s*/\s*([cmuµμn]?m)\b|\b([cmuµμn]?m)\s*\^?[({]?\s*[-−–⁻?]\s*[1¹]")
@@ -51,7 +53,7 @@ def names_an_axis(heading: str) -> bool:
 
 def names_a_spectral_axis(heading: str) -> bool:
     """Whether a heading can hardly be anything else, as "Wavelength" and "eV" cannot."""
-    words = rf"\W*(?:(?:photon |raman )?(?:{_AXIS_WORDS})|(?:λ|ν|ω|wl|wn)(?![a-z]))"
+    words = rf"\W*(?:(?:photon |raman )?(?:{_AXIS_WORDS})|(?:λ|ν|ω|wl|wn|microns?)(?![a-z]))"
     return bool(re.match(words, heading, re.IGNORECASE)) or is_unit(heading)
 
 
@@ -95,7 +97,7 @@ def find_meanings(headings: Sequence[str], axis: str) -> list[Meaning]:
         found, length = _from_words(text), _per_length(text)
         if text in symbols and not lettered and (paired or spectral) and found != Meaning():
             # A k with a unit is a wave vector or an absorption coefficient.
-            return Meaning(None if length else symbols[text])
+            return Meaning(None if length else "k" if found == Meaning("k") else symbols[text])
         if found is not None:
             return found
         if length and re.match(r"α|alpha\b", text, re.IGNORECASE):

@@ -76,7 +76,8 @@ def _request(
     if quantity is None and stated and stated.quantity not in (None, *optical):
         raise InputError(
             f"The file holds {QUANTITIES.get(str(stated.quantity), stated.quantity)}, not one of "
-            f"{', '.join(optical)}. Choose its columns, or give the quantity."
+            f"{', '.join(optical)}. Choose among its columns, which `ledht info` lists, or give "
+            "the quantity."
         )
     if unit is None and stated and stated.unit is None and stated.positions is not None:
         warn("The spectra do not state their axis's unit, so it is taken as cm⁻¹.")
@@ -112,7 +113,7 @@ def optical_constants(
         What `values` are: "k", "absorbance", "transmittance" (a fraction or per cent),
         "absorption-coefficient" (in cm⁻¹), "reflectance" (near normal incidence), "permittivity"
         (ε″), "n" or "real-permittivity" (ε′). Left out, it is what the file states, or else "k".
-    unit : {"cm-1", "nm", "um", "eV", "THz", "Hz"}, optional
+    unit : {"cm-1", "nm", "um", "eV", "THz", "Hz", "angstrom", "meV", "GHz", "MHz", "kHz"}, optional
         The unit of `axis`. Left out, it is what the file states, or else "cm-1".
     anchors : {position: value or (value, standard deviation)}, optional
         Known values of n, or of ε′ if ε″ is given. A position may lie outside the window, and

@@ -31,8 +31,8 @@ def _read(source: Source) -> list[Part]:
                 parts.append(part._replace(columns=[len(parts) + 1]))
     if not parts:
         raise InputError(
-            f"It holds only a {others}, and no table of n or k. A formula's coefficients are not "
-            "a spectrum: choose a page of the database that has tabulated data."
+            f"It has no table of n or k, only data of type {others!r}. A formula's coefficients "
+            "are not a spectrum: choose a page of the database that has tabulated data."
         )
     return parts
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.units import find_unit
 from ...base.validation import Array, InputError
-from ..meaning import is_unit, names_an_axis
+from ..meaning import is_unit, names_a_spectral_axis, names_an_axis
 from .cells import Row
 from .table import Table
 
@@ -34,8 +34,13 @@ def find_fields(table: Table) -> tuple[str, str]:
         for field in (_X_FIELD, _Y_FIELD)
     )
     x, y = ((match[1] or match[2] or "").strip() if match else "" for match in found)
-    if not x and re.search(r"^XAxis mode: Wavelengths", text, re.M):
+    if not x and re.search(r"^XAxis mode: Wavelengths|^SpectraSuite Data File", text, re.M):
         x = "Wavelength (nm)"
+    if not x and len(table.above) >= 3 and len(table.columns) == 2:
+        # Origin heads a column with its name, its unit and a comment.
+        axis, values = ([cell(row, k) for row in table.above[-3:]] for k in table.columns)
+        if names_a_spectral_axis(axis[0]) and not axis[2] and values[2]:
+            x, y = " ".join(axis).strip(), " ".join(values[:2])
     return x, "" if "Y2UNITS" in text else y
 
 
@@ -54,6 +59,8 @@ def find_headings(table: Table) -> Headings:
     spare, samples = "", blank
     for back, row in enumerate(reversed(table.above[-3:]), 1):
         cells = [cell(row, k) for k in range(len(row.numbers))]
+        if re.match(r"#.*=$", cells[0]):  # A setting, as LabSpec writes one.
+            break
         if cells[0] in ("#", "%", "//") and len(cells) > width:
             cells.pop(0)
         if len(cells) > width:
@@ -85,8 +92,10 @@ def find_headings(table: Table) -> Headings:
             spare = " ".join(cells[2:])  # The rest of a heading that has spaces in it.
         if back < len(table.above):
             samples = [cell(table.above[-back - 1], k - 1) if k else "" for k in columns]
-        # Only a row of units has the names above it.
-        if not (is_unit(found[-1][0]) or found[-1][-1] in ("%", "[%]", "(%)")):
+        # Only a row of units has the names above it, with no empty line between.
+        units_only = is_unit(found[-1][0]) or found[-1][-1] in ("%", "[%]", "(%)")
+        apart = back < len(table.above) and table.above[-back - 1].line < row.line - 1
+        if not units_only or (apart and not table.aligned):
             break
     if not found:
         return Headings(blank, blank, blank)

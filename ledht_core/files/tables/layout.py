@@ -62,9 +62,11 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
         notes = ["Each column is a spectrum."]
         if top is not None:
             notes.append(f"The numbers above line {lines[0]} are left out of the data, as names.")
-        counted = np.array_equal(numbers[0], range(numbers.shape[1])) and len(numbers) > 3
-        if counted and not any(names) and not is_even(numbers[:4, 0]):
-            numbers, lines = numbers[1:], lines[1:]  # Column numbers, as pandas writes them.
+        # pandas heads columns with 0, 1 … and others with 1, 2 …, which chance gives more often.
+        counted = _is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] > 3)
+        if counted and len(numbers) > 3 and not any(names) and not is_even(numbers[:4, 0]):
+            notes.append(f"Line {lines[0]} is left out, as the numbers of the columns.")
+            numbers, lines = numbers[1:], lines[1:]
         return _split_axes(numbers.T, headings._replace(names=names), lines, options, notes)
 
     if top is not None:

@@ -71,6 +71,10 @@ def _find_table(rows: list[Row], *, aligned: bool) -> Table:
         if aligned and np.isclose(second - first, third - second, rtol=0.2, atol=0):
             break  # It is the axis's first value, and the rest of its row is empty.
         run.pop(0)  # A lone number above a table is a count or a setting.
+    if len(run) > 3 and rows[run[0]].filled < usual and rows[run[0]].numbers[0] == len(run) - 1:
+        second, third = (rows[k].numbers[0] for k in run[1:3])
+        if not np.isclose(second - (len(run) - 1), third - second, rtol=0.2, atol=0):
+            run.pop(0)  # A short line that begins with the count of the others.
     body = [rows[k] for k in run]
 
     for other in runs:

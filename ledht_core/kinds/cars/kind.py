@@ -14,7 +14,7 @@ import numpy as np
 from ...base.classical import BASELINES, fourier
 from ...base.spectra import Output, Scale
 from ...base.stack import Stack
-from ...base.units import UNITS, WAVELENGTHS, raman_shift
+from ...base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ...base.validation import Array, InputError, check_bounds, check_number, spread
 from ...model.anchors import Anchors
 from ...model.learned import learn
@@ -101,7 +101,9 @@ class Cars(Kind):
             raise InputError(
                 f"A probe wavelength was given, but the axis is in {UNITS[unit]}, not nm or µm."
             )
-        shifts = raman_shift(scale.positions * (1000 if unit == "um" else 1), probe)
+        shifts = to_wavenumber(scale.positions, unit or "nm") - 1e7 / check_number(
+            "probe", probe, 1e-9
+        )
         return Scale(shifts, "Raman shift (cm-1)", "cm-1")
 
     def __post_init__(self) -> None:

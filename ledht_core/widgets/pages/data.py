@@ -78,7 +78,7 @@ class DataPage:
         self.question, self.code = box("ledht-question"), text("ledht-code")
         self._choices = {
             "kind": {kind.title: name for name, kind in KINDS.items()},
-            "unit": {shown: name for name, shown in UNITS.items()},
+            "unit": {shown: name for name, shown in list(UNITS.items())[:6]},
         }
         self._cards: dict[str, list[Any]] = {}
         self._needed = text("ledht-asks", "One more thing is needed.")
