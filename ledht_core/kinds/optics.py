@@ -20,7 +20,7 @@ from ..base.validation import Array, InputError, check_number
 from ..model.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
 from ..model.causal.reverse import Reverse
 from ..model.recipe import Recipe
-from ..model.transform import Transform
+from ..model.transform import Classical, Transform
 from ..model.uncertainty import estimate_noise
 from . import dispersion
 from .kind import Block, Computed, Kind
@@ -188,7 +188,10 @@ class FromK(Optical):
                 )
             moved = known.values - np.broadcast_to(added, f.shape) @ known.weights.T
             known = known._replace(values=self.sign * np.nan_to_num(moved))
-        bars = not {"std", "n_std", "k_std"}.isdisjoint(block.wanted)
+        # A classical method refuses to give "std", and leaves the other two as NaN.
+        bars = "std" in block.wanted or (
+            not {"n_std", "k_std"}.isdisjoint(block.wanted) and not isinstance(transform, Classical)
+        )
         g, std, contradicted = transform.apply(f, known, bars, block.dtype)
         arrays = {self.found.name: self.sign * g + added, "std": std}
         if "k" in block.wanted and "n" in block.wanted:

@@ -14,8 +14,8 @@ from ..kinds import KINDS
 from ..kinds.optics import UNDETERMINED, Optical
 from ..model.anchors import Anchor, check_anchors
 from ..model.recipe import Recipe
-from ..model.transform import Beyond, Classical
-from ..pipeline import Plan, Request, plan
+from ..model.transform import Beyond
+from ..pipeline import Plan, Request
 from .calling import call, gather
 
 if TYPE_CHECKING:
@@ -124,16 +124,11 @@ def optical_constants(
         The quantity's own: `thickness` in µm for absorbance and transmittance; `ends`, `falloff`
         and `transparent` for reflectance. One that does not apply is refused.
     """
-    request = replace(_request(values, unit, quantity, anchors, **options), method=method)
-    spectra = gather(values, axis)
-    classical = (
-        isinstance(plan(spectra, request, check=False).transform, Classical) if method else False
-    )
-    names = ("n", "k", "n_std", "k_std")[: 2 if classical else 4]
-    arrays, made, _ = call(values, axis, replace(request, std=not classical, arrays=names))
-    bars = (arrays.get(name, arrays["n"] * np.nan) for name in ("n_std", "k_std"))
+    request = _request(values, unit, quantity, anchors, **options)
+    names = ("n", "k", "n_std", "k_std")
+    arrays, made, _ = call(values, axis, replace(request, method=method, arrays=names))
     return OpticalConstants(
-        arrays["n"], arrays["k"], next(bars), next(bars), tuple(made.notes), made, spectra
+        **arrays, notes=tuple(made.notes), _plan=made, _spectra=gather(values, axis)
     )
 
 
