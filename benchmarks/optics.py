@@ -114,6 +114,22 @@ def sodium():
         cells = (np.median(np.abs(miss)), np.sqrt(np.mean(miss**2)), np.median(found.n_std))
         row(name.replace("_", " "), *(f"{cell:.4f}" for cell in cells))
 
+    columns = ("Tables", "Median rms error", "Worst", "Within 0.005", "Points within 2σ")
+    table("The same, on other tables whose own n reaches the sodium line", "", *columns)
+    groups = {"Liquids": [], "Polymers": []}
+    for other in measurements(200):
+        x, n, _ = whole = other.constants
+        if other.shelf == "organic" and x[0] < 650 and x[-1] > 16969:
+            anchors, (x, n, k) = {16969: np.interp(16969, x, n)}, whole.between(650, 4000)
+            found = warned(optical_constants, k, x, anchors=anchors)[0]
+            miss = np.abs(found.n - n)
+            group = groups["Polymers" if other.substance.startswith("poly") else "Liquids"]
+            group.append((np.sqrt(np.mean(miss**2)), np.mean(miss < 2 * found.n_std)))
+    for name, scores in groups.items():
+        rms, covered = np.transpose(scores)
+        errors = f"{np.median(rms):.4f}", f"{rms.max():.4f}"
+        row(name, len(rms), *errors, np.sum(rms < 0.005), f"{covered.mean():.0%}")
+
 
 def speed():
     columns = ("First call, s", "Peak MB", "Next call, ms", "pyElli, ms", "pykk, ms")

@@ -104,7 +104,7 @@ def own():
     """Find each n from its window of k, with noise, and with its relatives as examples."""
     table(
         "Median gain with own materials, against the published n",
-        *("Family", "Spectra", "Recipe alone", "2 examples", "4 examples", "All others"),
+        *("Family", "Spectra", "No method", "Recipe alone", "2 examples", "4 examples", "All others"),
         *("Score foretold", "Wins", "Covered by 2σ", "σ ÷ error"),
     )
     everything, rng = list(measurements()), np.random.default_rng(7000)
@@ -118,7 +118,7 @@ def own():
             models = [LeDHT(axis=x, examples=others[:count]).fit() for count in (2, 4, None)]
             padded, *errors = (
                 shape_error(kramers_kronig(k, x, method=m), n)
-                for m in ("dht-pad", "default", *models)
+                for m in ("dht-pad", None, "default", *models)
             )
             gains.append(padded / np.array(errors))
             found, std = kramers_kronig(k, x, method=models[-1], return_std=True)

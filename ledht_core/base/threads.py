@@ -29,7 +29,7 @@ def in_blocks(work: Callable[[slice], T], count: int, size: int) -> list[T]:
     """
 
     def quietly(start: int) -> T:
-        with np.errstate(invalid="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             return work(slice(start, start + size))
 
     starts = range(0, count, size)

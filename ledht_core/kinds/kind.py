@@ -94,13 +94,13 @@ class Kind:
 
     def finite_signal(self, rows: Array) -> Array:
         """Return the signal of those rows for which it is finite, which may be none."""
-        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+        with np.errstate(all="ignore"):
             f = self.signal(rows)
         return f[np.isfinite(f).all(axis=1)]
 
     def examples(self, stack: Stack) -> Array:
         """Return the signal of a sample of the spectra, less any that are not finite."""
-        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+        with np.errstate(all="ignore"):
             return finite_rows(self.signal(stack.sample))
 
     def transform(self, method: Recipe | str | None, stack: Stack) -> Transform:
@@ -137,5 +137,6 @@ class Kind:
 
     def beyond(self, rows: Array, transform: Transform) -> Beyond | None:
         """Return the signal that the transform assumed outside the window, if it says."""
-        found = transform.beyond(self.signal(rows))
+        with np.errstate(all="ignore"):
+            found = transform.beyond(self.signal(rows))
         return found and found._replace(axis=self.positions(found.axis))

@@ -205,7 +205,7 @@ class Cars(Kind):
         """Return warnings if the spectra do not suit the transform, or their reference."""
         if not isinstance(transform, Counts):
             return super().check(transform, rows)
-        with np.errstate(invalid="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             f = self._log_amplitude(rows, transform)[0]
         if not len(f := f[np.isfinite(f).all(axis=1)]):
             return []

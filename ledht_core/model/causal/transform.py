@@ -123,7 +123,7 @@ class Causal(Transform):
 
     def _reach(self, shapes: Array) -> Array:
         """Return the frequency at which each error shape is largest."""
-        return np.asarray(self._inside.x[np.abs(shapes).argmax(axis=1)])
+        return np.asarray(self._inside.x[np.abs(shapes).argmax(axis=1)]).clip(1e-100)
 
     def beyond(self, f: Array) -> Beyond:
         """Return the signal outside the window, for half a window on each side."""
