@@ -104,7 +104,15 @@ def own():
     """Find each n from its window of k, with noise, and with its relatives as examples."""
     table(
         "Median gain with own materials, against the published n",
-        *("Family", "Spectra", "No method", "Recipe alone", "2 examples", "4 examples", "All others"),
+        *(
+            "Family",
+            "Spectra",
+            "No method",
+            "Recipe alone",
+            "2 examples",
+            "4 examples",
+            "All others",
+        ),
         *("Score foretold", "Wins", "Covered by 2σ", "σ ÷ error"),
     )
     everything, rng = list(measurements()), np.random.default_rng(7000)

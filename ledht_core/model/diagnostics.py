@@ -19,7 +19,8 @@ def noise_warning(recipe: Recipe, gain: float, noise: float) -> str | None:
     return (
         f"The data are too noisy for this matrix. Their noise is about {noise:.1g} of the peak "
         f"height, it was trained for {trained:.1g}, and it amplifies noise {gain:,.3g} times. "
-        f"Raise the recipe's noise to about {noise * recipe.amplitude:.1g}."
+        f"Raise the recipe's noise to about {noise * recipe.amplitude:.1g}, or use "
+        'the recipe "auto".'
     )
 
 
