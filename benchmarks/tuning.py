@@ -23,7 +23,7 @@ from ledht_core.study.synthetic import TestSet
 
 X = np.arange(-200.0, 201)
 #: The rules were developed on other seeds.
-SEED = 9000
+SEED = 9100
 SETS = {
     "Odd Gaussians": TestSet(),
     "Even Gaussians": TestSet(part="even"),

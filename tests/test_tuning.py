@@ -26,6 +26,13 @@ def test_auto_recovers_what_made_a_stack(test, expected):
     assert recipe.reach == 0
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_auto_keeps_both_parts_of_a_mixed_stack(seed):
+    shapes = ("gaussian", "lorentzian")
+    test = TestSet(lineshape=shapes, part="both", width=(8, 150), offset=1, noise=1e-3, seed=seed)
+    assert LeDHT("auto", X).fit(test.draw(X)[0]).recipe_.part == "both"
+
+
 def test_auto_sees_peaks_outside_the_window():
     f = TestSet(part="even", width=(20, 60), margin=0, reach=0.15, noise=1e-3).draw(X)[0]
     assert LeDHT("auto", X).fit(f).recipe_.reach > 0

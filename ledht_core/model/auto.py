@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.axis import Axis
+from ..base.lineshapes import PARTS
 from ..base.threads import one_thread
 from ..base.validation import Array, InputError, spread
 from .learned import LearnedMatrix, learn
@@ -31,6 +32,8 @@ _LINESHAPES = (("lorentzian", 1), ("gaussian", 1), ("voigt", 1), ("voigt", 3))
 _HANDICAP = 0.3
 #: The log-likelihood for each spectrum by which one part alone must beat both.
 _ONE_PART = 0.75
+#: A mean skew of this many standard errors shows a part.
+_SKEWED = 5
 _PLACES = ((0, 0.2), (0, 0.1), (0, 0.04), (0, 0), (0.25, 0), (0.5, 0), (1, 0))
 
 
@@ -69,7 +72,7 @@ def choose(f: Array, axis: Axis) -> Choice:
         elif large > UNEVEN * small:
             choice = _cautious(f, noise, "The spectra differ too much in size")
         else:
-            choice = _search(few, Axis(axis.x[keep]), axis, noise)
+            choice = _search(few, Axis(axis.x[keep]), axis, noise, _possible_parts(f))
     first = f"The noise is about {noise:.1g} of a spectrum's range, judged by its roughness."
     return choice._replace(reasons=(first, *choice.reasons))
 
@@ -131,13 +134,28 @@ def _fitted(family: Recipe, found: Evidence, widths: Array, at_zero: bool) -> Re
     )
 
 
-def _search(f: Array, coarse: Axis, axis: Axis, noise: float) -> Choice:
+def _possible_parts(f: Array) -> list[str]:
+    """Return the choices of part that leave out none that the rows of `f` show.
+
+    The likelihood sees only second moments, in which the parts differ little. But among peaks of
+    one sign, only odd ones skew the slope, and only even ones skew the curvature.
+    """
+    shown = set()
+    for order, part in ((1, "odd"), (2, "even")):
+        change = np.diff(f[:, :: 1 + f.shape[1] // 128], order)
+        skew = np.mean(change**3, axis=1) / (np.mean(change**2, axis=1) ** 1.5 + 1e-300)
+        if abs(skew.mean()) * np.sqrt(len(f)) > _SKEWED * skew.std():
+            shown.add(part)
+    return [name for name in ("both", "even", "odd") if shown <= set(PARTS[name])]
+
+
+def _search(f: Array, coarse: Axis, axis: Axis, noise: float, parts: list[str]) -> Choice:
     """Return the likeliest places and part, and the lineshape that best survives a shortening."""
     widths = np.geomspace(max(1.5 * axis.coarse_step, axis.span / 800), 0.3 * axis.span, 22)
     likelihood = Likelihood(f, coarse, widths, noise)
     # Dispersion takes both signs, so a stack that reaches zero and stays above it is absorption.
     at_zero = abs(np.quantile(f, 0.001)) < 0.02 + 3 * noise
-    parts = ("even",) if at_zero else ("both", "even", "odd")
+    parts = ["even"] if at_zero else parts
     families: dict[Recipe, Evidence] = {}
 
     def ranked(recipes: Iterable[Recipe]) -> list[Recipe]:
