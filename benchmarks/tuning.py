@@ -11,7 +11,7 @@ from common import main, row, table
 from ledht_core import DataWarning, LeDHT, kramers_kronig
 from ledht_core.base.axis import Axis
 from ledht_core.base.classical import kernel_matrix
-from ledht_core.model.auto import choose
+from ledht_core.model.auto.choice import choose
 from ledht_core.model.training import dense
 from ledht_core.model.training.moments import solve
 from ledht_core.plots.base import COLOURS

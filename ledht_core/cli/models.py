@@ -12,8 +12,8 @@ from ..files.options import Options
 from ..files.reading import read_path
 from ..files.recipes import to_toml
 from ..library.estimator import LeDHT, as_model, load
-from ..model.examples import window_of
 from ..model.learned import LearnedMatrix
+from ..model.own_materials.examples import window_of
 from ..model.recipe import Recipe
 from ..pipeline import plan
 from .inputs import (

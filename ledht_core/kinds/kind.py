@@ -110,7 +110,7 @@ class Kind:
         if isinstance(method, Recipe):
             return learn(method, self.axis)
         if method == "auto":
-            from ..model.auto import choose  # noqa: PLC0415 (slow to import)
+            from ..model.auto.choice import choose  # noqa: PLC0415 (slow to import)
 
             return choose(self.examples(stack), self.axis).learn(self.axis)
         if method in PRESETS:

@@ -25,10 +25,10 @@ from ..base.validation import (
     finite_rows,
 )
 from ..model.anchors import Anchor, check_anchors
-from ..model.auto import Choice, choose
-from ..model.blending import Blended, blend
-from ..model.examples import as_examples, frequencies
+from ..model.auto.choice import Choice, choose
 from ..model.learned import LearnedMatrix, learn
+from ..model.own_materials.blending import Blended, blend
+from ..model.own_materials.examples import as_examples, frequencies
 from ..model.recipe import Recipe
 from ..model.saving import read_model, write_model
 from ..model.training import dense, sampled

@@ -11,10 +11,10 @@ import numpy as np
 from ..base.atomic import PathLike
 from ..base.axis import Axis
 from ..base.validation import Array, InputError
-from .blending import Blended, LeaveOneOut
-from .examples import Example
 from .learned import LearnedMatrix
 from .operators import Dense, Operator, Toeplitz
+from .own_materials.blending import Blended, LeaveOneOut
+from .own_materials.examples import Example
 from .recipe import from_mapping, to_mapping
 from .uncertainty import ErrorModel
 

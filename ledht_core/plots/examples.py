@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.validation import Array
-from ..model.blending import LeaveOneOut
+from ..model.own_materials.blending import LeaveOneOut
 from .base import COLOURS, RIGHT, Figure, axis, beside, line, plain
 
 

@@ -10,7 +10,7 @@ from ..base.validation import InputError
 from ..files.options import Options
 from ..files.reading import read_file
 from ..library.estimator import LeDHT, to_bytes
-from ..model.examples import window_of
+from ..model.own_materials.examples import window_of
 from ..plots.examples import left_out_figure
 from ..plots.report import html_report
 from ..study.labs import LABS, wide_spectra

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
-from ..base.axis import Axis
-from ..base.validation import Array
+from ...base.axis import Axis
+from ...base.validation import Array
+from ..training.curved import maclaurin_sum, smooth_curve
+from ..training.structured import hat_functions
 from .examples import Example
-from .training.curved import maclaurin_sum, smooth_curve
-from .training.structured import hat_functions
 
 #: The Maclaurin sum goes on for this many points outside, and fades into a plain sum over cells.
 _NEAR = 16
 _COPIES = 64
 
 
-class Outside:
+class Surroundings:
     """Cells that widen away from a window as far as the examples reach, and their transforms."""
 
     def __init__(self, axis: Axis, examples: Sequence[Example]) -> None:

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import linalg
 from scipy.optimize import nnls
 
-from ..base.axis import Axis
-from ..base.lineshapes import PARTS, profile
-from ..base.validation import Array
-from .recipe import Recipe, centre_bounds
-from .training.peaks import gauss_rule, weighted_pairs
+from ...base.axis import Axis
+from ...base.lineshapes import PARTS, profile
+from ...base.validation import Array
+from ..recipe import Recipe, centre_bounds
+from ..training.peaks import gauss_rule, weighted_pairs
 
 _ITERATIONS = 15
 

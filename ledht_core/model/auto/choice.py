@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.axis import Axis
-from ..base.lineshapes import PARTS
-from ..base.threads import one_thread
-from ..base.validation import Array, InputError, spread
-from .learned import LearnedMatrix, learn
+from ...base.axis import Axis
+from ...base.lineshapes import PARTS
+from ...base.threads import one_thread
+from ...base.validation import Array, InputError, spread
+from ..learned import LearnedMatrix, learn
+from ..recipe import Recipe
+from ..uncertainty import estimate_noise
 from .likelihood import Evidence, Likelihood, shortened_error
-from .recipe import Recipe
-from .uncertainty import estimate_noise
 
 MAX_SPECTRA = 1000
 #: The likelihood is computed on at most this many of the points, crowded towards the edges.

@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from ..base.axis import Axis
-from ..base.classical import fourier
-from ..base.validation import Array, check_count
-from .diagnostics import noise_warning
+from ...base.axis import Axis
+from ...base.classical import fourier
+from ...base.validation import Array, check_count
+from ..diagnostics import noise_warning
+from ..learned import LearnedMatrix
+from ..operators import Dense
+from ..random_peaks import random_peaks
+from ..training.moments import relative_noise
+from ..training.structured import hat_functions
+from ..uncertainty import ErrorModel, edge_activity, estimate_noise
 from .examples import Example
-from .learned import LearnedMatrix
-from .operators import Dense
-from .outside import Outside
-from .random_peaks import random_peaks
-from .training.moments import relative_noise
-from .training.structured import hat_functions
-from .uncertainty import ErrorModel, edge_activity, estimate_noise
+from .surroundings import Surroundings
 
 MAX_POINTS = 16_384
 #: Above this many, examples are left out in as many groups.
@@ -148,7 +148,7 @@ def blend(base: LearnedMatrix, examples: Sequence[Example]) -> Blended:
     """Return the recipe's matrix `base`, corrected by the examples, and its score on them."""
     axis, rng = base.axis, np.random.default_rng(0)
     check_count("With examples, the number of points", axis.n, 16, MAX_POINTS)
-    outside, hats = Outside(axis, examples), _local_averages(axis)
+    outside, hats = Surroundings(axis, examples), _local_averages(axis)
     basis, count = outside.basis, len(examples)
     noise = max(relative_noise(base.recipe), 1e-4) ** 2 * np.eye(hats.shape[1])
     peaks = np.vstack(
@@ -208,7 +208,7 @@ def _local_averages(axis: Axis) -> Array:
     return linalg.orth(hat_functions(knots, np.arange(axis.n)).toarray())
 
 
-def _error_modes(misses: Array, outside: Outside) -> Array:
+def _error_modes(misses: Array, outside: Surroundings) -> Array:
     """Return modes shaped half by the misses and half by any band outside, and sized to cover."""
     shapes = [s - s.mean(axis=1, keepdims=True) for s in (misses, outside.kernel)]
     shapes = [s / (np.linalg.norm(s, axis=1)[:, None] + 1e-300) / len(s) ** 0.5 for s in shapes]

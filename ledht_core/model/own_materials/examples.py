@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.axis import Axis, check_length
-from ..base.spectra import QUANTITIES, Spectra
-from ..base.units import WAVELENGTHS, to_wavenumber
-from ..base.validation import Array, InputError, as_spectra, check_bounds, check_count
+from ...base.axis import Axis, check_length
+from ...base.spectra import QUANTITIES, Spectra
+from ...base.units import WAVELENGTHS, to_wavenumber
+from ...base.validation import Array, InputError, as_spectra, check_bounds, check_count
 
 MAX_EXAMPLES = 200
 #: These are k times the frequency, up to a factor, and no example's scale matters.

@@ -1,0 +1,1 @@
+"""The recipe "auto", which is chosen from the spectra themselves."""
