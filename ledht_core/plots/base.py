@@ -62,9 +62,13 @@ def lazy_plotly() -> bytes:
     load. A version that does not list them in this way is returned as it is.
     """
     listed = rb"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)"
-    return re.sub(
+    source = re.sub(
         listed, lambda m: b".ledhtWaiting=[%s]" % m[1].replace(b"()", b""), PLOTLY.read_bytes()
     )
+    # A function in brackets is compiled as it arrives, and is not read again when it is called.
+    outermost = rb"this, \(\) => \{(.{,40})\(\(\)=>\{(.*)\}\)\);\s*$"
+    eager = rb"this, (function () {\1(function () {\2})));"
+    return re.sub(outermost, eager, source, count=1, flags=re.DOTALL)
 
 
 def plain(text: str) -> str:

@@ -1,6 +1,7 @@
 """Serving files: the application's own to anyone, and the notebooks' folder only to the class."""
 
 import gzip
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -25,18 +26,32 @@ class PrivateFiles(JupyterHandler, AllowListFileHandler):
         await AllowListFileHandler.get(self, path, include_body)
 
 
+def _whole_voila(main: Path) -> bytes:
+    """Return Voilà's script behind the 50 or so pieces that it would fetch one by one.
+
+    The first line lets Chromium compile it all on another thread, as it arrives.
+    """
+    source = main.read_bytes()
+    numbers = sorted(set(re.findall(r"\.e\((\d+)\)", source.decode())))
+    pieces = [main.with_name(f"{number}.{main.name}") for number in numbers]
+    fetched = [piece.read_bytes() for piece in pieces if piece.exists()]
+    return b"\n".join([b"//# allFunctionsCalledOnLoad", *fetched, source])
+
+
 @lru_cache(maxsize=256)
-def _gzipped(path: str, _modified: object) -> bytes:
-    return gzip.compress(lazy_plotly() if Path(path) == PLOTLY else Path(path).read_bytes(), 5)
+def _gzipped(path: Path, _modified: object) -> bytes:
+    if path.name == "voila.js":
+        return gzip.compress(_whole_voila(path), 5)
+    return gzip.compress(lazy_plotly() if path == PLOTLY else path.read_bytes(), 5)
 
 
 class Compressed(StaticFileHandler):
     """Sends scripts and styles at a quarter of their size. Each is compressed once."""
 
     def _packed(self) -> bytes | None:
-        headers, path = self.request.headers, self.absolute_path or ""
+        headers, path = self.request.headers, Path(self.absolute_path or "")
         wanted = "gzip" in headers.get("Accept-Encoding", "") and "Range" not in headers
-        return _gzipped(path, self.modified) if wanted and path.endswith((".js", ".css")) else None
+        return _gzipped(path, self.modified) if wanted and path.suffix in (".js", ".css") else None
 
     def get_content(self, *arguments: Any) -> Any:  # type: ignore[override]
         """Return the body."""

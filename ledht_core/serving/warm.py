@@ -9,7 +9,7 @@ from importlib import import_module
 
 import numpy as np
 from ipykernel.kernelapp import IPKernelApp
-from ipywidgets import Widget
+from ipywidgets import Widget, register_comm_target
 
 from ..widgets import Dashboard, Reproduction, controls, lessons
 
@@ -32,4 +32,7 @@ def run_kernel(arguments: list[str]) -> None:
     app = IPKernelApp.instance()
     app.log_connection_info = lambda: None  # type: ignore[method-assign]
     app.initialize([*arguments, "--HistoryManager.enabled=False"])
+    # ipywidgets does this on import, if a kernel exists by then. Without it, a page asks for its
+    # widgets one by one.
+    register_comm_target()
     app.start()

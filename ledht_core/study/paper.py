@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,10 +12,12 @@ import numpy as np
 from ..base.axis import Axis
 from ..base.classical import BASELINES, Transform
 from ..base.lineshapes import peak
+from ..base.threads import in_blocks
 from ..base.validation import Array
 from ..library.estimator import LeDHT
 from ..model.random_peaks import random_places
 from ..model.recipe import Recipe
+from ..model.training.dense import fold
 from .glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
 from .scores import Scores, mse
 from .synthetic import TestSet
@@ -70,27 +72,38 @@ class Experiment:
 
     def run(self) -> Iterator[None]:
         """Score the test set, a chunk at a time."""
-        # All three are linear, and for so many short spectra a matrix product beats the FFT.
-        matrices = {name: t(np.eye(len(X))) for name, t in self.transforms.items()}
+        # All three are linear, and take even to odd and odd to even. For so many short spectra,
+        # two products of half the size beat the FFT.
+        even, odd = fold(np.eye(len(X)))
+        to_odd, to_even = (
+            np.hstack([t(given.T) @ found for t in self.transforms.values()])
+            for given, found in ((even, odd), (odd, even))
+        )
         region = Recipe(lineshape=self.lineshape, width=self.width)
         _, self.centres, self.widths = random_places(
             region, Axis(X), self.count, np.random.default_rng(0), logarithmic=False
         )
-        errors = {name: np.empty(self.count) for name in METHODS}
+
+        def errors_of(f: Array, g: Array) -> Array:
+            squares = np.zeros((len(f), len(METHODS)))
+            for half, matrix, truth in zip(fold(f), (to_odd, to_even), fold(g)[::-1], strict=True):
+                found = (half @ matrix).reshape(*squares.shape, -1)
+                squares += truth.shape[1] * mse(found, truth[:, None])
+            return squares / len(X)
+
+        def single_peaks(start: int, rows: slice) -> Array:
+            places = self.centres[start:][rows], self.widths[start:][rows]
+            return AMPLITUDE**2 * errors_of(*peak(self.lineshape, self.part, X, *places))
+
+        errors: list[Array] = []
         for start in range(0, self.count, CHUNK):
-            rows = slice(start, start + CHUNK)
+            count = min(CHUNK, self.count - start)
             if self.errors:
-                f, g = peak(self.lineshape, self.part, X, self.centres[rows], self.widths[rows])
-                scale = AMPLITUDE**2
+                errors += in_blocks(partial(single_peaks, start), count, CHUNK // 20)
             else:
-                (f, g), scale = (
-                    TestSet(part=self.part, count=len(self.centres[rows]), seed=start).draw(X),
-                    1,
-                )
-            for name, matrix in matrices.items():
-                errors[name][rows] = scale * mse(f @ matrix, g)
-            if rows.stop >= self.count:
-                self.scores = Scores(errors)
+                errors.append(errors_of(*TestSet(part=self.part, count=count, seed=start).draw(X)))
+            if start + count == self.count:
+                self.scores = Scores(dict(zip(METHODS, np.vstack(errors).T, strict=True)))
             yield None
 
     def comparison(self) -> list[tuple[str, str, str, bool]]:

@@ -58,24 +58,29 @@ def peaks_only(recipe: Recipe) -> Recipe:
 
 @lru_cache(maxsize=2)
 def _compress(recipe: Recipe, axis: Axis, precise: bool) -> Moments:
-    n = axis.n
+    n, both = axis.n, recipe.part == "both"
+    pairs = weighted_pairs(recipe.replace(part="even") if both else recipe, axis)
+    if both:  # The odd part's pair is the even part's, turned: (f, g) becomes (−g, f).
+        pairs = ((f * np.sqrt(0.5), g * np.sqrt(0.5)) for f, g in pairs)
     if not is_symmetric(recipe, axis):
         whole = Accumulator(n, n, precise=precise)
-        both = recipe.part == "both"
-        for f, g in weighted_pairs(recipe.replace(part="even") if both else recipe, axis):
-            whole.add(*((f * np.sqrt(0.5), g * np.sqrt(0.5)) if both else (f, g)))
+        for f, g in pairs:
+            whole.add(f, g)
         if both:
             whole.add_turned()
         return whole.moments()
     # The transform takes even to odd and odd to even: two problems of half the size.
     to_odd = Accumulator((n + 1) // 2, n // 2, precise=precise)
     to_even = Accumulator(n // 2, (n + 1) // 2, precise=precise)
-    for f, g in weighted_pairs(recipe, axis):
-        (f_even, f_odd), (g_even, g_odd) = _fold(f), _fold(g)
+    for f, g in pairs:
+        (f_even, f_odd), (g_even, g_odd) = fold(f), fold(g)
         to_odd.add(f_even, g_odd)
-        to_even.add(f_odd, g_even)
-    a, b = to_odd.moments(), to_even.moments()
-    even, odd = _fold(np.eye(n))
+        if both:
+            to_odd.add(-g_even, f_odd)
+        else:
+            to_even.add(f_odd, g_even)
+    a, b = to_odd.moments(), (to_odd.turned() if both else to_even).moments()
+    even, odd = fold(np.eye(n))
     targets = np.hstack([odd, even])
     return Moments(
         np.concatenate([a.power, b.power]),
@@ -85,7 +90,7 @@ def _compress(recipe: Recipe, axis: Axis, precise: bool) -> Moments:
     )
 
 
-def _fold(f: Array) -> tuple[Array, Array]:
+def fold(f: Array) -> tuple[Array, Array]:
     """Return the even and odd halves of each row, in orthonormal coordinates."""
     n = f.shape[1]
     half = (n + 1) // 2

@@ -57,6 +57,18 @@ class Accumulator:
         else:
             self._total = linalg.blas.dsyrk(1.0, rows.T, 1.0, self._total, overwrite_c=True)
 
+    def turned(self) -> "Accumulator":
+        """Return what the rows [−t | f] would have given, in place of the rows [f | t] so far."""
+        self._flush()
+        n, total = self._inputs, self._total
+        other = Accumulator(len(total) - n, n, precise=self._precise)
+        if self._precise:
+            other.add(-total[:, n:], total[:, :n])
+        else:
+            other._total[:-n, :-n], other._total[-n:, -n:] = total[n:, n:], total[:n, :n]
+            other._total[:-n, -n:] = -total[:n, n:].T
+        return other
+
     def add_turned(self) -> None:
         """Take in the row [−t | f] for every row [f | t] so far, without computing it again."""
         self._flush()

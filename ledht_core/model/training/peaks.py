@@ -127,9 +127,10 @@ def weighted_pairs(recipe: Recipe, axis: Axis) -> Iterator[tuple[Array, Array]]:
             f"This recipe lists {count * len(parts):,.0f} peaks of {axis.n:,} points, past the "
             f"limit of {MAX_VALUES:,} values. Use the continuous grid, or wider narrowest peaks."
         )
+    symmetric = is_symmetric(recipe, axis)
     for group in groups:
         where, weight = centres(group, recipe, axis)
-        if is_symmetric(recipe, axis):
+        if symmetric:
             half = (len(where) + 1) // 2
             weight = weight[:half] * np.where(np.arange(half) < len(where) // 2, 2, 1)
             where = where[:half]
