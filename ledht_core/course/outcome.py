@@ -11,7 +11,7 @@ ANSWER: dict[str, Any] = {"meta": "answer"}
 
 def shaded(x: Array) -> dict[str, Any]:
     """Return the shape that shades a window."""
-    shading = {"fillcolor": tint(COLOURS["Pinned"], 0.16), "line": {"width": 0}, "layer": "below"}
+    shading = {"fillcolor": tint(COLOURS["Pinned"], 0.09), "line": {"width": 0}, "layer": "below"}
     return {"type": "rect", "x0": x[0], "x1": x[-1], "y0": 0, "y1": 1, "yref": "paper", **shading}
 
 
@@ -31,7 +31,10 @@ class Outcome(NamedTuple):
         unseen = {"opacity": 0, "hoverinfo": "skip", "showlegend": False}
         traces = [t | unseen if t.get("meta") == "answer" else t for t in self.figure["data"]]
         note = {"text": "Predict, then press <b>Reveal</b>", "showarrow": False, "bgcolor": "#fff"}
-        note |= {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.12, "font": {"size": 15}}
+        # It goes in the panel of the last curve that is hidden.
+        *_, panel = (t["yaxis"] for t in traces if t.get("meta") == "answer")
+        note |= {"xref": "paper", "yref": f"{panel} domain", "x": 0.5, "y": 0.2}
+        note |= {"font": {"size": 15}}
         layout = self.figure["layout"]
         notes = [*layout.get("annotations", ()), note]
         return {"data": traces, "layout": layout | {"annotations": notes, "showlegend": True}}

@@ -45,12 +45,14 @@ DARK = {
     "#e8edf2": "#26323f",
     "#c9d2dc": "#44556a",
     "#9aa5b1": "#627d98",
+    "rgba(0,114,178,0.2)": "rgba(63,167,240,0.3)",
 }
 _GRID = {
     "gridcolor": "#e8edf2",
     "zerolinecolor": "#c9d2dc",
     "linecolor": "#9aa5b1",
     "automargin": True,
+    "ticklabeloverflow": "allow",  # Measuring every label is a sixth of a redraw.
 }
 _LOG = {"type": "log", "minorloglabels": "complete", "minor": {"showgrid": False}}
 
@@ -122,26 +124,30 @@ def band(name: str, x: Array, low: Array, high: Array, *, like: str, row: int = 
     step = 1 + len(x) // 4000
     x, low, high = x[::step], low[::step], high[::step]
     outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
-    shading = {"fill": "toself", "fillcolor": tint(COLOURS[like], 0.16), "hoverinfo": "skip"}
+    shading = {"fill": "toself", "fillcolor": tint(COLOURS[like], 0.2), "hoverinfo": "skip"}
     return line(name, *outline, like=like, row=row) | shading | {"line": {"width": 0}}
 
 
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
     """Return an axis's layout."""
-    style = {"exponentformat": "power", **_GRID, **(_LOG if log else {})}
+    style = {"exponentformat": "power", **_GRID, **(_LOG if log else {"minexponent": 5})}
     return {"title": {"text": title, "standoff": 6}, **style, **extra}
 
 
 def _labelled(name: str, layout: Any, traces: Sequence[Trace]) -> Any:
-    """Have a log axis over everyday numbers read 10, 20, 50, and not as powers of ten."""
+    """Have a short log axis read 10, 20, 50, and a longer one show only its decades."""
     if not name[1:].startswith("axis") or layout.get("type") != "log":
         return layout
     letter, short = name[0], name.replace("axis", "")
-    on_axis = [t[letter] for t in traces if letter in t and t.get(f"{letter}axis", letter) == short]
-    values = np.concatenate([[], *map(np.ravel, on_axis)])
-    values = values[values > 0]
-    everyday = len(values) and values.min() >= 5e-4 and values.max() <= 2e5
-    return {"tickformat": ",~g", **layout} if everyday else layout
+    keys = [letter, *("lowerfence", "upperfence") * (letter == "y")]
+    on_axis = [t for t in traces if t.get(f"{letter}axis", letter) == short]
+    values = np.concatenate([[], *(np.ravel(t[k]) for t in on_axis for k in keys if k in t)])
+    if not len(values := values[values > 0]):
+        return layout
+    decades = np.ptp(layout.get("range", np.log10(values)))
+    steps = {"dtick": "D2" if decades < 2.3 else 1} if 0.6 < decades < 5 else {}
+    everyday = values.min() >= 5e-4 and values.max() <= 2e5
+    return ({"tickformat": ",~g"} if everyday else {}) | steps | layout
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

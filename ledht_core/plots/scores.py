@@ -77,7 +77,7 @@ def distributions(scores: Scores) -> Figure:
     level = {"type": "line", "xref": "x2", "yref": "paper", "x0": 0, "x1": 0, "y0": 0, "y1": 1}
     fig = beside(
         traces,
-        (axis("Method (whiskers at 1% and 99%)"), axis("Mean squared error", log=True, nticks=8)),
+        (axis("Method (whiskers at 1% and 99%)"), axis("Mean squared error", log=True)),
         (axis(f"log₁₀({RIVAL}'s error ÷ own): a win is above 0"), axis("Spectra")),
         barmode="overlay",
         showlegend=True,
@@ -201,11 +201,6 @@ def trade_off(
     def placed(chosen: Sequence[Trial]) -> Array:
         return np.array([(t.noise_gain, t.error) for t in chosen]).reshape(-1, 2).T
 
-    def log_axis(name: str, values: Array) -> dict[str, Any]:
-        """Over a few decades, label 1, 2 and 5 alone. Every digit would not fit."""
-        few = 4 < values.max() / max(values.min(), 1e-300) < 1e4
-        return axis(name, log=True, **({"dtick": "D2"} if few else {}))
-
     gains = np.array([1, current[0], *(t.noise_gain for t in trials)])
     span = np.array([gains.min(), gains.max()]), np.full(2, rival)
     best = line("Best for its gain", *placed(front(trials)), like="LeDHT", hoverinfo="skip")
@@ -243,8 +238,8 @@ def trade_off(
     traces.append(line("This recipe", *np.array(current)[:, None], like="Truth") | ring)
     return figure(
         traces,
-        log_axis("Noise gain", gains),
-        log_axis("Median squared error", np.array([rival, current[1], *placed(trials)[1]])),
+        axis("Noise gain", log=True),
+        axis("Median squared error", log=True),
         hovermode="closest",
         **layout,
     )

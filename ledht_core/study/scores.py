@@ -71,8 +71,7 @@ def error_map(
     centres: Array,
     noise: float = 0.0,
 ) -> Array:
-    """Return the error on one peak of height 1, for each width (rows) and centre (columns)."""
+    """Return the expected error on a peak of height 1, by width (rows) and centre (columns)."""
     f, g = peak(lineshape, part, x, *np.meshgrid(centres, widths))
-    if noise:
-        f = f + np.random.default_rng(0).normal(0, noise, f.shape)
-    return mse(transform(f), g)
+    # The transform is linear, so white noise adds the same to every peak's error.
+    return mse(transform(f), g) + noise**2 * np.sum(transform(np.eye(len(x))) ** 2) / len(x)

@@ -52,14 +52,43 @@ function stack(layout) {
   }
 }
 
+// What is left of a figure without the positions of its curves and shapes.
+const frameOf = (json) => json.replace(/"(bdata|shape|x0|x1)": ("[^"]*"|[-+.\de]+)/g, "");
+const decode = ({ bdata }) => new Float64Array(Uint8Array.from(atob(bdata), (c) => c.charCodeAt(0)).buffer);
+
+// Move the curves and shapes within the axes that are there, in a tenth of plotly's time.
+// Return false if a curve needs other axes.
+function slide(box, { data, layout }) {
+  const axisOf = (id) => box._fullLayout[id.replace(/^./, "$&axis")];
+  if (data.some(({ type, x }) => type !== "scatter" || !x.bdata)) return false;
+  for (const node of box.querySelectorAll(".scatterlayer .trace")) {
+    const { index, xaxis, yaxis } = node.__data__[0].trace;
+    const [across, up] = [axisOf(xaxis), axisOf(yaxis)];
+    const x = decode(data[index].x).map((value) => across.c2p(value));
+    const y = decode(data[index].y).map((value) => up.c2p(value, true));
+    const bottom = up.type === "log" ? Infinity : up._length + 4;
+    if (up.autorange && y.some((pixel) => pixel < -4 || pixel > bottom)) return false;
+    const points = Array.from(x, (pixel, k) => `${pixel},${y[k]}`);
+    for (const path of node.querySelectorAll(".js-line, .js-fill")) path.setAttribute("d", `M${points.join("L")}`);
+    node.querySelectorAll(".point").forEach((mark, k) => mark.setAttribute("transform", `translate(${points[k]})`));
+  }
+  const { t: top, h: height } = box._fullLayout._size;
+  for (const path of box.querySelectorAll(".shapelayer path[data-index]")) {
+    const { x0, x1 } = layout.shapes[path.dataset.index];
+    const [left, right] = [x0, x1].map((x) => axisOf("x")._offset + axisOf("x").c2p(x));
+    path.setAttribute("d", `M${left},${top}v${height}${x0 === x1 ? "" : `H${right}V${top}Z`}`);
+  }
+  return true;
+}
+
 export default {
   render({ model, el }) {
     const box = document.createElement("div");
     box.setAttribute("role", "figure");
     el.append(box);
-    let [drawn, due] = [null, false];
+    let [drawn, due, resting] = [null, false, 0];
 
-    async function draw() {
+    async function draw(properly) {
       const Plotly = await loadPlotly(model);
       due = false;
       const { clientWidth: width, clientHeight: height } = el;
@@ -67,6 +96,14 @@ export default {
       const wanted = `${width} ${height} ${isDark(el)} ${json}`;
       if (!json || !width || !height || wanted === drawn) return;
       const first = drawn === null;
+      // While a slider is held, plotly draws only when the hand rests.
+      clearTimeout(resting);
+      const held = !first && !properly && el.closest(".ledht")?.querySelector(".noUi-active");
+      if (held && frameOf(wanted) === frameOf(drawn) && slide(box, JSON.parse(json))) {
+        drawn = frameOf(wanted);
+        resting = setTimeout(draw, 250, true);
+        return;
+      }
       drawn = wanted;
       const { data, layout } = JSON.parse(json, (key, value) =>
         key.endsWith("color") && typeof value === "string" ? (colours[value] ?? value) : value,
@@ -94,7 +131,7 @@ export default {
       if (due) return;
       due = true;
       const { top, bottom } = el.getBoundingClientRect();
-      if (bottom > 0 && top < innerHeight) requestAnimationFrame(draw);
+      if (bottom > 0 && top < innerHeight) requestAnimationFrame(() => draw());
       else setTimeout(draw, 100);
     }
 
@@ -104,6 +141,7 @@ export default {
     observers[1].observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
     model.on("change:json", request);
     return () => {
+      clearTimeout(resting);
       for (const observer of observers) observer.disconnect();
       globalThis.Plotly?.purge(box);
     };
