@@ -5,17 +5,25 @@ from html import escape
 import numpy as np
 
 from ledht_core.plots.base import COLOURS
-from ledht_core.widgets.frontend import Plot
-from ledht_core.widgets.panel import within
+from ledht_core.widgets.frontend import Plot, static
+from ledht_core.widgets.pages.start import opening
 
 WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 560, 400, 30, 34, 30
 
 
+def plots(widget):
+    """Yield the plots among a widget's descendants."""
+    for child in getattr(widget, "children", ()):
+        yield from [child] if isinstance(child, Plot) else plots(child)
+
+
 def preview(panel):
-    """Return a panel's own preview, or else a sketch of its first plot, or else nothing."""
-    if hasattr(panel, "preview"):
-        return panel.preview()
-    return next((sketch(p.figure, p.label) for p in within(panel, Plot) if p.figure), "")
+    """Return the Start page as it opens, or else a sketch of a panel's first plot, or nothing."""
+    if getattr(panel, "tab", None) == "Start":
+        rules = static("pages.css")
+        start, phone = rules.index("/* Use my data, and Tune"), rules.index("/* A phone")
+        return f"<style>{rules[:start]}{rules[phone:]}</style>{opening()}"
+    return next((sketch(p.figure, p.label) for p in plots(panel) if p.figure), "")
 
 
 def scale(layout, values, start, length):

@@ -13,7 +13,7 @@ import plotly.graph_objects as go
 import pytest
 from test_dashboard import move
 
-from ledht_core import read_spectra
+from ledht_core import optical_constants, read_spectra
 from ledht_core.cli import main
 from ledht_core.kinds import KINDS
 from ledht_core.study.analysis import File
@@ -52,7 +52,7 @@ def upload(widget, name, content=None, size=None):
 
 
 def answer(page, label):
-    [button] = [b for b in page.question.children[1].children if b.description == label]
+    [button] = [b for b in page.controls.question.children[1].children if b.description == label]
     button.click()
 
 
@@ -93,7 +93,7 @@ def check_code(page):
 def test_only_what_the_file_does_not_say_is_asked(board):
     page = board.data
     upload(page.upload, "nk.csv")
-    assert not page.question.children
+    assert not page.controls.question.children
     assert page.download.make()[0] == "nk-n.csv"
     upload(page.upload, "-bare it's.csv")
     assert "&lt;b&gt;x&lt;/b&gt;" in traces(page)
@@ -122,6 +122,25 @@ def test_a_links_recipe_is_used_on_the_data_page(board):
     assert board.data.model().recipe_.noise == 0.02
     check_code(board.data)
     assert Dashboard(link=board.page.query).data.uses_tune
+
+
+def test_reflectance_is_offered_no_recipe_and_is_compared_with_constant_ends(board):
+    page, index = board.data, np.sqrt(2 + CHI)
+    reflectance = abs((index - 1) / (index + 1)) ** 2
+    upload(page.upload, "r.csv", csv("cm-1,Reflectance", X, reflectance))
+    assert page.controls.form.fields["method"].control.options == (("Automatic", ""),)
+    textbook = optical_constants(reflectance, X, quantity="reflectance", ends="constant")
+    drawn = [t["y"] for t in page.plot.figure["data"] if t["name"] == "Constant ends"]
+    np.testing.assert_allclose(drawn, [textbook.n, textbook.k])
+
+
+def test_spectra_on_other_axes_are_named_and_can_be_chosen(board):
+    page, columns = board.data, (X, CHI.imag, X + 3, 2 * CHI.imag)
+    upload(page.upload, "two.csv", csv("Wavenumber,k first,Wavenumber,k second", *columns))
+    assert "k second" in page.controls.understood.value
+    first = check_code(page)
+    move(page.controls.reading, columns="k second")
+    assert np.ptp(check_code(page)) == pytest.approx(2 * np.ptp(first), rel=0.05)
 
 
 def test_an_option_mends_a_file_that_cannot_be_read(board, spectra):
@@ -194,7 +213,7 @@ def test_after_any_actions_a_new_file_shows_what_it_shows_on_a_new_page(board, s
         assert visible(page) == fresh[name]
         for _ in range(6):
             if page.answer.asks in ("kind", "unit"):
-                rng.choice(page.question.children[1].children).click()
+                rng.choice(page.controls.question.children[1].children).click()
             elif page.answer.spectra:
                 act(page, rng)
             assert ("ledht-solved" in page.widget._dom_classes) == bool(page.answer.result)

@@ -8,7 +8,7 @@ import pytest
 from ledht_core import DataWarning, InputError, LeDHT, Spectra, kramers_kronig, load
 from ledht_core.study.labs import wide_spectra
 from ledht_core.study.scores import shape_error
-from ledht_core.widgets.own_materials import OwnMaterials
+from ledht_core.widgets.pages.own_materials import OwnMaterials
 from ledht_core.widgets.panel import Panel
 
 WIDE, X = np.linspace(5, 6000, 3000), np.linspace(700, 1200, 151)
@@ -184,12 +184,12 @@ def test_the_panel_shows_nothing_that_outlives_its_files():
     view.add("one.csv", table(WIDE, EXAMPLES[1][:1]).encode())
     assert "from 2 to 200" in view.said.value
     with pytest.raises(InputError, match="no model"):
-        view.downloads[0].make()
+        view.downloads["Model"].make()
     view.form.fields["low"].control.value = 700
     view.form.fields["high"].control.value = 1200
     view.add("<i>more.csv", table(WIDE, EXAMPLES[1][1:3]).encode())
     assert "3 of 3 won" in view.said.value
     assert "<i>" not in view.said.value
-    assert b"3 of 3 won" in view.downloads[1].make()[1]
+    assert b"3 of 3 won" in view.downloads["Report"].make()[1]
     view.form.fields["lab"].control.value = "Alcohols"
     assert view.model.leave_one_out_.names[1] == "ethanol"

@@ -55,6 +55,8 @@ class Kind:
     #: The classical transforms that can stand in, and the names of transforms of its own.
     classical: ClassVar[Mapping[str, Any]] = BASELINES
     own_methods: ClassVar[tuple[str, ...]] = ()
+    #: If none can: the options that give each textbook method, to compare a result with.
+    textbook: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     #: Whether no window fixes the result's constant, so that comparisons should forgive it.
     floating: ClassVar[bool] = False
     #: The array that the window study follows, if it is not the first output.

@@ -25,6 +25,7 @@ COLOURS = {
     "Pinned": "#56b4e9",
     "DHT": "#d55e00",
     "DHT-Pad": "#e69f00",
+    "Constant ends": "#e69f00",
     "Haar": "#cc79a7",
     "Maclaurin": "#009e73",
     "MEM": "#7a6a53",

@@ -62,15 +62,31 @@ def anchor_marks(anchors: Mapping[float, Anchor]) -> Trace:
     return line("Anchors", x, y, like="Truth", mode="markers", marker={"size": 10, "symbol": 2})
 
 
-def rows(panels: Sequence[Row], x_title: str, limits: tuple[float, float]) -> Figure:
-    """Show panels one above another."""
+def _y_axis(panel: Row) -> dict[str, Any]:
+    """Return a panel's axis, on which a wide band may run off so as not to flatten the curves."""
+    values = np.concatenate([trace["y"] for trace in panel.traces if "fill" not in trace])
+    values = values[np.isfinite(values)]
+    if not len(values) or not (spare := np.ptp(values) / 2):
+        return axis(plain(panel.title))
+    limits = {"clipmin": values.min() - spare, "clipmax": values.max() + spare}
+    return axis(plain(panel.title), autorangeoptions=limits)
+
+
+def rows(panels: Sequence[Row], x_title: str, x: Array, reach: float = 0) -> Figure:
+    """Show panels one above another, over the window `x` and `reach` beyond each of its edges.
+
+    If most points would crowd at the left, the axis is logarithmic.
+    """
+    low, high = x.min(), x.max()
+    log = bool(low > 0 and np.median(x) < high / 8)
+    limits = np.array([max(low - reach, low / 1.5 if low > 0 else -np.inf), high + reach])
+    across = axis(plain(x_title), log=log, range=(np.log10(limits) if log else limits).tolist())
     traces = [
         trace | {"yaxis": f"y{k + 1 if k else ''}"}
         for k, panel in enumerate(panels)
         for trace in panel.traces
     ]
-    axes = [(axis(plain(panel.title)), panel.height) for panel in panels]
-    return stacked(traces, axis(plain(x_title), range=list(limits)), axes, hovermode="closest")
+    return stacked(traces, across, [(_y_axis(p), p.height) for p in panels], hovermode="closest")
 
 
 def violins(

@@ -64,6 +64,8 @@ class Job:
         given: dict[str, Any] = {k: v.strip() for k, v in self.reading.items() if v.strip()}
         if given.get("axis_column", "").isdecimal():
             given["axis_column"] = int(given["axis_column"])
+        if "columns" in given:
+            given["columns"] = [name.strip() for name in given["columns"].split(";")]
         return Options(**given)
 
 
@@ -172,14 +174,14 @@ class Comparison(NamedTuple):
 
     #: The result's arrays by name, with the standard deviations.
     ours: dict[str, Array]
-    others: dict[str, Array]
+    others: dict[str, dict[str, Array]]
     measured: Array | None
     #: Whether the result's constant is unknown. The other curves are then moved to its mean.
     floating: bool
 
 
 def compare(
-    spectra: Spectra, request: Request, result: Result, index: int, methods: list[str]
+    spectra: Spectra, request: Request, result: Result, index: int, rivals: Mapping[str, Request]
 ) -> Comparison:
     """Return one spectrum's curves. The result's own are never moved, so they match its file."""
     made, kind = result.plan, result.plan.kind
@@ -192,15 +194,14 @@ def compare(
     if not request.std:
         ours = apply(replace(made, wanted=tuple(o.name for o in kind.outputs(True)))) | ours
     main, others = made.outputs[0].name, {}
-    for method in methods:
+    for label, rival in rivals.items():
         with suppress(InputError):  # A classical method may refuse what the learned one takes.
-            classical = replace(request, method=method, std=False)
-            others[method] = apply(plan(spectra, classical, check=False))[main]
+            others[label] = apply(plan(spectra, replace(rival, std=False), check=False))
     measured = None
     if spectra.real_part is not None and kind.quantity == spectra.quantity:
         measured = made.select(spectra.real_part[index])
     anchored = any(kind.options()[name].type == "anchors" for name in request.options)
     floating = kind.floating and not anchored
-    if floating:
-        others = {name: g + np.mean(ours[main] - g) for name, g in others.items()}
+    for other in others.values() if floating else ():
+        other[main] += np.mean(ours[main] - other[main])
     return Comparison(ours, others, measured, floating)

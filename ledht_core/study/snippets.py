@@ -95,7 +95,7 @@ def python(job: Job, spectra: Spectra, request: Request, made: Plan) -> str:
     return "\n".join([*imports, "", *lines])
 
 
-def command(job: Job, request: Request, made: Plan, output: str) -> str:
+def command(job: Job, spectra: Spectra, request: Request, made: Plan, output: str) -> str:
     """Return a command that writes the same file as the page's download."""
     kind = made.kind
 
@@ -112,7 +112,12 @@ def command(job: Job, request: Request, made: Plan, output: str) -> str:
 
     if kind.name != kind.command:
         add("kind", kind.name)
-    for name, value in _reading(job).items():
+    reading = _reading(job)
+    # Left to itself, the command would also take a table's spectra on other axes.
+    others = any("can be chosen" in note for note in spectra.notes) and len(spectra.names) < 20
+    for column in reading.pop("columns", spectra.names if others else ()):
+        add("column", column)
+    for name, value in reading.items():
         add(name, value)
     if request.unit:
         add("unit", request.unit)

@@ -10,9 +10,18 @@ import numpy as np
 
 from ..base.spectra import Spectra
 from ..base.validation import Array, InputError
+from ..kinds.kind import Kind
 from ..pipeline import Request, plan, run
 
 WINDOWS = 23
+
+
+def rivals(kind: Kind, request: Request) -> dict[str, Request]:
+    """Return the request as each classical method would meet it, by the method's name."""
+    found = {name: replace(request, method=name) for name in kind.classical}
+    for name, options in kind.textbook.items():
+        found[name] = replace(request, options={**request.options, **options})
+    return found
 
 
 def window_study(
@@ -42,15 +51,13 @@ def window_study(
     name = (kind.studied or kind.outputs(False)[0]).name
     placed = {k for k, option in kind.options().items() if option.type in ("anchors", "range")}
     options = {k: v for k, v in request.options.items() if k not in placed | {"svd"}}
-    methods = {"LeDHT": request.method} | {method: method for method in kind.classical}
+    request = replace(request, options=options, std=False, arrays=(name,))
+    methods = {"LeDHT": request} | rivals(kind, request)
 
     for start, stop in zip(starts, stops.astype(int) + 1, strict=True):
-        cut = replace(
-            request, options=options, window=(x[start], x[stop - 1]), std=False, arrays=(name,)
-        )
         curves = {}
         for label, method in methods.items():
-            arrays, made, _ = run(spectrum, replace(cut, method=method))
+            arrays, made, _ = run(spectrum, replace(method, window=(x[start], x[stop - 1])))
             curves[label] = arrays[name][0, np.argsort(made.kind.scale.positions)]
         if truth is not None:
             curves["Truth"] = truth[order[start:stop]]

@@ -188,6 +188,12 @@ class Form:
         finally:
             self._quiet = False
 
+    def offer(self, name: str, options: Mapping[str, Any], value: Any) -> None:
+        """Replace a menu's entries and choose one, without reporting a change."""
+        control, self._quiet = self.fields[name].control, True
+        control.options = tuple(options.items())
+        self.put(**{name: value})
+
     def pick(self, names: str) -> list[Field]:
         """Return the fields that a space-separated list names."""
         return [self.fields[name] for name in names.split()]

@@ -10,11 +10,10 @@ from ..base.validation import InputError, check_choice
 from ..files.recipes import from_query, to_query
 from ..model.recipe import Recipe
 from .controls import box, show
-from .frontend import Upload, served_query
+from .frontend import served_query, static
 from .pages.data import DataPage
-from .pages.data_controls import TUNED
-from .pages.parts import static
-from .pages.start import StartPage, opening
+from .pages.data_state import TUNED
+from .pages.start import StartPage
 from .pages.tune import TABS, TunePage
 from .panel import Panel, paragraphs
 
@@ -85,14 +84,6 @@ class Dashboard(Panel):
     def _link_clicked(self, change: Any) -> None:
         if not self._following:
             self.show_tab(change.new)
-
-    def preview(self) -> str:
-        """Return the Start page as HTML, for a served page to show while its kernel starts."""
-        rules = static("pages.css")
-        start = (
-            rules[: rules.index("/* Use my data, and Tune")] + rules[rules.index("/* A phone") :]
-        )
-        return f"<style>{start}</style>{opening()}"
 
     def _open(self, tab: str) -> None:
         self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
@@ -169,26 +160,23 @@ class Dashboard(Panel):
         self.data.change(method=TUNED)
         self.show_tab(DATA)
 
-    def uploads(self) -> list[Upload]:
-        """Return the data page's upload buttons, if it has been built."""
-        built = "data" in vars(self)
-        return [self.data.upload, *self.data.controls.uploads.values()] if built else []
-
     def _recover(self, kept: dict[str, Any]) -> None:
-        if kept["files"]:  # The page must be in the browser to take its files.
-            self._open(DATA)
-            self.update()
-        super()._recover(kept)
+        """Have the browser send each file again, and then restore the controls."""
+        if not kept["files"]:
+            return super()._recover(kept)
+        (page, label, name), *others = kept["files"]
+        [upload] = [upload for upload, _ in getattr(self, page).uploads() if upload.label == label]
+        return upload.again(name, lambda: self._recover(kept | {"files": others}))
 
     def remember(self) -> dict[str, Any]:
         """Return the state of each page that has been built."""
-        built, state = vars(self), dict[str, Any](tab=self.tab)
+        built, state = vars(self), dict[str, Any](tab=self.tab, files=[])
         if "start" in built:
             state["start"] = self.start.wanted
-        if "data" in built:
-            state["data"] = self.data.remember()
-        if "tune" in built:
-            state["tune"] = self.tune.remember()
+        for page in sorted(built.keys() & {"data", "tune"}):
+            state[page] = built[page].remember()
+            for upload, names in built[page].uploads():
+                state["files"] += [[page, upload.label, name] for name in names]
         return state
 
     def restore(self, state: dict[str, Any]) -> None:

@@ -56,10 +56,10 @@ class Explorer(Panel):
 
     def remember(self) -> dict[str, Any]:
         """Return the controls' values, and whether the answer is on show."""
-        return super().remember() | {"revealed": self.revealed}
+        return {"values": self.form.values(), "revealed": self.revealed}
 
     def restore(self, state: dict[str, Any]) -> None:
         """Undo `remember`."""
         self.revealed = state["revealed"]
-        super().restore(state)
+        self.form.put(**state["values"])
         self.update()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from anywidget import AnyWidget
-from traitlets import Dict, Int, Unicode
+from traitlets import Bool, Dict, Int, Unicode
 
 from ..base.validation import InputError
 from ..files.options import check_size
@@ -22,7 +22,8 @@ Guard = Callable[[Callable[[], object]], object]
 _THEME = Path(__file__).parents[1] / "serving/voila/templates/ledht/static/theme.css"
 
 
-def _static(name: str) -> str:
+def static(name: str) -> str:
+    """Return a script or a style sheet."""
     return (Path(__file__).parent / "static" / name).read_text("utf-8")
 
 
@@ -40,8 +41,8 @@ def _packed_plotly() -> bytes:
 class Page(AnyWidget):
     """An invisible widget that styles the page, labels its controls, and keeps link and state."""
 
-    _esm = _static("page.js")
-    _css = _THEME.read_text("utf-8") + _static("style.css")
+    _esm = static("page.js")
+    _css = _THEME.read_text("utf-8") + static("style.css")
     _numbers = itertools.count()
     query = Unicode(None, allow_none=True).tag(sync=True)
     #: A notebook makes its panels in the same order each time, so this names one across kernels.
@@ -70,7 +71,7 @@ class Page(AnyWidget):
 class Plot(AnyWidget):
     """A plotly figure. Unlike plotly's FigureWidget, it sends plotly.js only once for a page."""
 
-    _esm = _static("plot.js")
+    _esm = static("plot.js")
     json = Unicode().tag(sync=True)
     label = Unicode().tag(sync=True)
     dark = Dict(DARK).tag(sync=True)
@@ -97,27 +98,28 @@ class Plot(AnyWidget):
 class Upload(AnyWidget):
     """A button that takes a file, chosen or dropped on it, and passes on its name and bytes."""
 
-    _esm = _static("upload.js")
+    _esm = static("upload.js")
     label = Unicode().tag(sync=True)
     limit = Int(MAX_UPLOAD).tag(sync=True)
+    #: Whether a file joins the earlier ones, so that the browser must hold on to them all.
+    adds = Bool(False).tag(sync=True)
+    #: The name of a file to send again. Unlike a message, it waits for the button's script to load.
+    wanted = Unicode().tag(sync=True)
 
     def __init__(self, label: str, guard: Guard, on_file: Callable[[str, bytes], None]) -> None:
         super().__init__(label=label)
         self._guard, self._on_file, self._data = guard, on_file, bytearray()
-        #: The file that is in use. Clear it when that file is dropped, or it would be restored.
-        self.file_name = ""
         self._then: Callable[[], object] | None = None
         self.on_msg(self._received)
 
     def again(self, name: str, then: Callable[[], object]) -> None:
         """Ask the browser for the file that a lost kernel had, and call `then` afterwards."""
-        self._then = then
-        self.send({"again": name})
+        self._then, self.wanted = then, name
 
     def _received(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
         self._guard(lambda: self._piece(message, buffers))
         if self._then and not self._data:
-            then, self._then = self._then, None
+            then, self._then, self.wanted = self._then, None, ""
             then()
 
     def _piece(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
@@ -133,7 +135,7 @@ class Upload(AnyWidget):
             else:
                 data, self._data = bytes(self._data), bytearray()
                 self._on_file(message["name"], data)
-                self.file_name, taken = message["name"], True
+                taken = True
         finally:
             self.send({"next": following, "taken": taken})
 
@@ -141,7 +143,7 @@ class Upload(AnyWidget):
 class Download(AnyWidget):
     """A button that saves the file name and bytes that `make` returns."""
 
-    _esm = _static("download.js")
+    _esm = static("download.js")
     label = Unicode().tag(sync=True)
 
     def __init__(self, label: str, guard: Guard, make: Callable[[], tuple[str, bytes]]) -> None:

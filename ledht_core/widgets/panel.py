@@ -6,18 +6,15 @@ All of it runs on the kernel's own event loop. No thread touches a widget.
 import asyncio
 import logging
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
-from traitlets import TraitError
 
 from ..base.validation import InputError
 from .controls import Field, button, show, text
-from .frontend import Page, Upload
+from .frontend import Page
 
 _log = logging.getLogger(__name__)
 
@@ -35,29 +32,6 @@ def soon(action: Callable[[], object]) -> asyncio.TimerHandle | None:
 def paragraphs(kind: str, messages: Sequence[str]) -> str:
     """Return messages as HTML. `kind` is "error", "warning" or "note"."""
     return "".join(f'<p class="ledht-{kind}">{escape(message)}</p>' for message in messages)
-
-
-def within(widget: Any, kind: type) -> Iterator[Any]:
-    """Yield the widgets of one kind among a widget's descendants."""
-    for child in getattr(widget, "children", ()):
-        if isinstance(child, kind):
-            yield child
-        else:
-            yield from within(child, kind)
-
-
-def _fields(panel: "Panel") -> dict[str, Field]:
-    """Return a panel's fields by label. Those that share a label are told apart by a number."""
-    fields, seen = {}, Counter[str]()
-    for field in within(panel, Field):
-        seen[label := field.control.description] += 1
-        fields[f"{label} {seen[label]}"] = field
-    return fields
-
-
-def _setting(field: Field) -> str:
-    """Return the name of the trait that holds a control's state as JSON."""
-    return "index" if field.control.has_trait("index") else "value"
 
 
 class Panel(widgets.VBox):
@@ -83,46 +57,21 @@ class Panel(widgets.VBox):
             self.remove_class("ledht-busy")
         self._changed, self._timer = field, None
         if field and getattr(field.control, "continuous_update", False):
-            self.redraw()
+            # The browser holds back a slider's next value until the kernel has dealt with the last,
+            # and then sends only the newest. So a drag runs as fast as this, and leaves no backlog.
+            self.guard(self.update)
         else:
             self._timer = self.work(self.update)
 
-    def redraw(self) -> None:
-        """Update now, as a drag needs.
-
-        The browser holds back a widget's next value until the kernel has dealt with the last one,
-        and then sends only the newest. So a drag runs as fast as `update`, and leaves no backlog.
-        """
-        self.guard(self.update)
-
     def remember(self) -> dict[str, Any]:
         """Return, as JSON, what `restore` needs to bring this state back in a new kernel."""
-        return {name: getattr(f.control, _setting(f)) for name, f in _fields(self).items()}
+        return {}
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Set the controls that differ from `state`, in order, as the user would."""
-        for name, field in _fields(self).items():
-            if name in state:
-                with suppress(TraitError):  # A menu may no longer have that entry.
-                    setattr(field.control, _setting(field), state[name])
-
-    def uploads(self) -> list[Upload]:
-        """Return the uploads whose files belong to the state."""
-        return list(within(self, Upload))
-
-    def _keep(self) -> None:
-        """Leave the state with the browser, which outlives the kernel."""
-        files = [[u.label, u.file_name] for u in self.uploads() if u.file_name]
-        self.page.kept = {"files": files, "state": self.remember()}
+        """Undo `remember`."""
 
     def _recover(self, kept: dict[str, Any]) -> None:
-        """Have the browser send each file again, and then restore the controls."""
-        uploads = {upload.label: upload for upload in self.uploads()}
-        if kept["files"]:
-            (label, name), *others = kept["files"]
-            uploads[label].again(name, lambda: self._recover(kept | {"files": others}))
-        else:
-            self.guard(lambda: self.restore(kept["state"]))
+        self.guard(lambda: self.restore(kept))
 
     def work(self, action: Callable[[], object]) -> asyncio.TimerHandle | None:
         """Show that work is under way, then do it."""
@@ -159,7 +108,7 @@ class Panel(widgets.VBox):
         self._blamed = changed if problem else None
         if self._blamed:
             self._blamed.explain(problem)
-        self._keep()
+        self.page.kept = self.remember()  # The browser outlives the kernel.
         return problem is None
 
     def __repr__(self) -> str:

@@ -55,6 +55,7 @@ class FromReflectance(Optical):
     quantity = "reflectance"
     refuses = ("k", "n", "permittivity", "real-permittivity", "absorbance", "atr", "mixed")
     classical = {}  # noqa: RUF012 (a class variable of Kind)
+    textbook = {"Constant ends": {"ends": "constant"}}  # noqa: RUF012
 
     ends: str = option(
         "choice",

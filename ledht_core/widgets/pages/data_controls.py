@@ -15,13 +15,14 @@ from ...kinds.options import Option
 from ...model.recipe import PRESETS
 from ...study.analysis import Answer, File
 from ...study.designs import Design
-from ..controls import Field, Form, box, choice, entry, heading, row, show, text, tick
+from ..controls import Field, Form, box, button, choice, entry, heading, row, show, text, tick
 from ..frontend import Guard, Upload
-from .parts import Fold, offer
+from .data_state import TUNED
+from .parts import Fold
 
-#: The method that stands for whatever the Tune page holds.
-TUNED = "tuned"
 _HINTS = {"anchors": "position=value; …", "range": "low; high"}
+#: The reader's notes with these words are kept in sight.
+_LOSSES = ("can be chosen", "merged")
 
 
 def _field(option: Option) -> Field:
@@ -35,7 +36,8 @@ def _field(option: Option) -> Field:
         return choice(label, escape(option.help), {blank: ""} | others)
     more = " Or click the result." * (option.type == "anchors")
     field = entry(label, escape(option.help) + more, "")
-    field.control.placeholder = _HINTS.get(option.type, str(option.default or "\u200b"))
+    blank = "Type it, and press Enter" if option.required else option.default or "\u200b"
+    field.control.placeholder = _HINTS.get(option.type, str(blank))
     return field
 
 
@@ -45,7 +47,7 @@ class OptionControls:
     def __init__(
         self, kind: type[Kind], uploads: dict[str, Upload], change: Callable[[str, Any], None]
     ) -> None:
-        self.options, self._uploads = kind.options(), uploads
+        self.options = kind.options()
         fields = {name: _field(option) for name, option in self.options.items()}
         self.form = Form(lambda name, _: change(name, self.form[name]), **fields)
         self.widgets = {
@@ -64,7 +66,7 @@ class OptionControls:
                 columns = {f"Column {n:.40}": n for n in names[:30] if len(names) > 1}
                 chosen = {getattr(given, "name", given): given} if given else {}
                 chosen = {} if given in columns.values() else chosen
-                offer(self.form, name, {"Not given": ""} | chosen | columns, given)
+                self.form.offer(name, {"Not given": ""} | chosen | columns, given)
             self.form.put(**{name: given})
             wanted = option.required or option.type in ("spectra", "anchors")
             if name != answer.asks:
@@ -100,6 +102,7 @@ class JobControls:
             ),
             axis_column=entry("Axis column", "Counting from 0, or none.", ""),
             decimal=choice("Decimal mark", "", {"Work it out": "", "Point": ".", "Comma": ","}),
+            columns=entry("Columns", "Names or numbers, with semicolons between.", ""),
             dataset=entry("Sheet or array", "Its name.", ""),
             encoding=entry("Encoding", "Of text that is not Unicode or Windows-1252.", ""),
         )
@@ -116,6 +119,15 @@ class JobControls:
             self._more,
         )
         self.widget = box("ledht-controls", self.understood, self._reread, self._task)
+        self.question, self._asks = box("ledht-question"), text("ledht-asks")
+        answers = {
+            "kind": {name: kind.title for name, kind in KINDS.items()},
+            "unit": dict(list(UNITS.items())[:6]),  # The menu has the rarer ones.
+        }
+        self._answers = {
+            asks: row(*(button(v, partial(change, **{asks: k})) for k, v in labels.items()))
+            for asks, labels in answers.items()
+        }
 
     def options_of(self, kind: type[Kind]) -> OptionControls:
         """Return a kind's controls, which are made when they are first needed."""
@@ -126,23 +138,43 @@ class JobControls:
     def _attach(self, option: str, name: str, content: bytes) -> None:
         self._option(option, File(name, content))
 
+    def ask(self, answer: Answer | None) -> None:
+        """Show the one thing that must be known next."""
+        self.question.children = []
+        if answer and answer.kind and answer.asks in answer.kind.options():
+            label = answer.kind.options()[answer.asks].label.lower()
+            self._asks.value = f"To find {answer.kind.title}, LeDHT needs the {label}."
+            self.question.children = [self._asks, self.options_of(answer.kind).widgets[answer.asks]]
+        elif answer and answer.asks:
+            words = {"kind": "What should be computed?", "unit": "What is the unit of the axis?"}
+            self._asks.value = words[answer.asks]
+            self.question.children = [self._asks, self._answers[answer.asks]]
+        show(self.question, bool(self.question.children))
+
     def show(self, answer: Answer) -> None:
         """Set every control from the answer."""
         job, spectra, kind = answer[:3]
         self.reading.put(**dict.fromkeys(self.reading.fields, "") | dict(job.reading))
-        self.understood.value = f"<b>{escape(job.file.name)}</b>" + escape(describe(spectra))
-        self._how.value = escape(" ".join(spectra.notes if spectra else ()))
+        notes = spectra.notes if spectra else ()
+        losses = [note for note in notes if any(word in note for word in _LOSSES)]
+        said = escape(" ".join([describe(spectra), *losses]))
+        self.understood.value = f"<b>{escape(job.file.name)}</b>{said}"
+        self._how.value = escape(" ".join(note for note in notes if note not in losses))
         self._reread.unfold(not spectra or any(job.reading.values()))
         show(self._task, bool(spectra))
         if not spectra:
             return
         stated = f"{UNITS[spectra.unit]}, as the file says" if spectra.unit else "Not stated"
-        offer(self.form, "unit", {stated: ""} | {v: k for k, v in UNITS.items()}, job.unit)
+        self.form.offer("unit", {stated: ""} | {v: k for k, v in UNITS.items()}, job.unit)
         self.form.show("unit", spectra.positions is not None)
+        method = TUNED if isinstance(job.method, Design) else job.method
         methods = {"Automatic": "", "Fit a recipe to my data": "auto", "As set on Tune": TUNED}
         methods |= {f"Method: {name}": name for name in (kind.own_methods if kind else ())}
         methods |= {f"Preset: {name}": name for name in PRESETS}
-        offer(self.form, "method", methods, TUNED if isinstance(job.method, Design) else job.method)
+        if kind and not kind.classical:  # Nothing can stand in for its transform.
+            methods = {label: name for label, name in methods.items() if name in ("", method)}
+        self.form.offer("method", methods, method)
+        self.form.show("method", len(methods) > 1)
         self.form.put(kind=kind.name if kind else "", low=job.low, high=job.high)
         x = answer.result.plan.kind.scale.positions if answer.result else spectra.axis
         for field, end in zip(self.form.pick("low high"), (x.min(), x.max()), strict=True):
@@ -165,6 +197,8 @@ def describe(spectra: Spectra | None) -> str:
         what += f" of {QUANTITIES.get(spectra.quantity, spectra.quantity)}"
         what += f" ({spectra.value_unit})" if spectra.value_unit else ""
         what += ", with its real part" * (spectra.real_part is not None)
+    else:
+        what += " of an unstated quantity"
     ends = " to ".join(
         np.format_float_positional(end, 5, fractional=False, trim="-") for end in x[[0, -1]]
     )

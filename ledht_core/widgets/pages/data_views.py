@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ...base.spectra import Scale, Spectra
-from ...base.units import UNITS, find_unit
+from ...base.spectra import QUANTITIES, Scale, Spectra
+from ...base.units import UNITS, WAVELENGTHS
 from ...base.validation import Array, InputError
 from ...kinds.options import parse_numbers
 from ...library.estimator import LeDHT
@@ -17,35 +16,29 @@ from ...plots.base import Figure
 from ...study.analysis import Job, compare, one
 from ...study.designs import Design
 from ...study.scores import RIVAL
-from ...study.windows import window_study
+from ...study.windows import rivals, window_study
+from .data_state import Look
 
 #: How far beyond each edge the prediction is shown, as a share of the window.
 _REACH = 0.15
 
 
-class Look(NamedTuple):
-    """How a result is shown. None of it changes the result."""
-
-    view: str = "result"
-    #: Of the spectrum on show, counting from 1.
-    number: int = 1
-    at: str = ""
-    baselines: bool = False
-
-
 def _x_title(scale: Scale) -> str:
-    name = scale.name or "Point"
-    unit = f" ({UNITS[scale.unit]})" if scale.unit and not find_unit(name) else ""
-    return name.replace("cm-1", "cm⁻¹") + unit
+    """Name an axis by its unit, since a file's own heading may be "1/CM" or "wl"."""
+    if not (unit := scale.unit):
+        return {None: "Point", "x": "Position"}.get(scale.name) or str(scale.name)
+    names = dict.fromkeys(WAVELENGTHS, "Wavelength") | {"cm-1": "Wavenumber"}
+    name = names.get(unit, "Energy" if unit.endswith("eV") else "Frequency")
+    return f"{'Raman shift' if 'shift' in str(scale.name).lower() else name} ({UNITS[unit]})"
 
 
 def input_figure(spectra: Spectra, index: int) -> Figure:
     """Show a spectrum as it was read, while there is no result."""
-    x = spectra.axis
+    x, quantity = spectra.axis, QUANTITIES.get(spectra.quantity or "", "As read")
     trace = plots.curve(spectra.names[index][:40], x, spectra.values[index], "Input")
     trace["showlegend"] = True
     title = _x_title(Scale(x, spectra.axis_name, spectra.unit))
-    return plots.rows([plots.Row("As read", 1, [trace])], title, (x.min(), x.max()))
+    return plots.rows([plots.Row(quantity, 1, [trace])], title, x)
 
 
 class Views:
@@ -55,9 +48,9 @@ class Views:
         self.spectra, self.request, self.result, self.look = spectra, request, result, look
         self.index, self.kind = look.number - 1, result.plan.kind
         self.x, self.main = self.kind.scale.positions, result.plan.outputs[0]
-        classical = list(self.kind.classical)
-        methods = classical if look.baselines else [RIVAL] if RIVAL in classical else classical[:1]
-        self.curves = compare(spectra, request, result, self.index, methods)
+        self.rivals = every = rivals(self.kind, request)
+        shown = every if look.baselines or RIVAL not in every else {RIVAL: every[RIVAL]}
+        self.curves = compare(spectra, request, result, self.index, shown)
 
     def _measured_rows(self) -> tuple[list[plots.Row], float]:
         """Return the input with what was predicted beyond it, and how far that is drawn."""
@@ -81,7 +74,8 @@ class Views:
 
     def figure(self) -> tuple[Figure, str]:
         """Return the input above each output and any residual, and a sentence on the residual."""
-        (ours, others, measured, floating), x = self.curves, self.x
+        (ours, theirs, measured, floating), x = self.curves, self.x
+        others = {name: arrays[self.main.name] for name, arrays in theirs.items()}
         (rows, reach), g, said = self._measured_rows(), ours[self.main.name], ""
         traces = [plots.curve(name, x, values) for name, values in others.items()]
         traces += plots.banded("LeDHT", x, g, ours.get("std"))
@@ -94,7 +88,11 @@ class Views:
         for output in self.result.plan.outputs[1:]:
             if not output.name.endswith("std"):
                 std = ours.get(f"{output.name}_std")
-                more = plots.banded(output.heading, x, ours[output.name], std, showlegend=False)
+                more = [
+                    plots.curve(name, x, arrays[output.name], showlegend=False)
+                    for name, arrays in theirs.items()
+                ]
+                more += plots.banded(output.heading, x, ours[output.name], std, showlegend=False)
                 rows.append(plots.Row(output.heading, 2, more))
         if measured is not None and np.isfinite(measured - g).any():
             shift = float(np.nanmean(measured - g)) * floating
@@ -112,8 +110,7 @@ class Views:
                 " A residual well outside the band means that the file's two parts disagree, or "
                 "that a strong band lies outside the window."
             )
-        limits = x.min() - reach, x.max() + reach
-        return plots.rows(rows, _x_title(self.kind.scale), limits), said
+        return plots.rows(rows, _x_title(self.kind.scale), x, reach), said
 
     def _positions(self, default: list[float]) -> list[float]:
         low, high = self.x.min(), self.x.max()

@@ -30,7 +30,7 @@ class Headline(NamedTuple):
         noisy = any("too noisy" in warning for warning in self.warnings)
         tiles = [
             *self.tiles,
-            Tile(short(self.model.noise_gain_), "noise gain (the DHT's is 1)", noisy),
+            Tile(short(self.model.noise_gain_), "noise gain: noise out ÷ in", noisy),
             Tile(f"{self.seconds:.2f} s", f"to train on {self.model.n_features_in_:,} points"),
         ]
         cells = "".join(

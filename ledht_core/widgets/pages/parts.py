@@ -1,7 +1,6 @@
 """Small parts that the pages share."""
 
-from collections.abc import Callable, Mapping
-from importlib.resources import files
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,7 +9,7 @@ from ...files.recipes import to_toml
 from ...files.scripts import python_lines
 from ...library.estimator import LeDHT, to_bytes
 from ...plots.report import html_report
-from ..controls import Form, text
+from ..controls import text
 from ..frontend import Download, Guard
 
 _MODEL_FILES: dict[str, Callable[[LeDHT], tuple[str, bytes]]] = {
@@ -21,16 +20,14 @@ _MODEL_FILES: dict[str, Callable[[LeDHT], tuple[str, bytes]]] = {
 }
 
 
-def static(name: str) -> str:
-    """Return a script or a style sheet."""
-    return (files("ledht_core.widgets") / "static" / name).read_text("utf-8")
-
-
-def model_downloads(guard: Guard, model: Callable[[], LeDHT]) -> dict[str, Download]:
-    """Return a button for each file that describes a model."""
+def model_downloads(
+    guard: Guard, model: Callable[[], LeDHT], only: str = ""
+) -> dict[str, Download]:
+    """Return a button for each file that describes a model, or for those named."""
     return {
         label: Download(label, guard, lambda make=make: make(model()))  # type: ignore[misc]
         for label, make in _MODEL_FILES.items()
+        if label in only or not only
     }
 
 
@@ -47,12 +44,3 @@ class Fold(widgets.VBox):
         self._summary.value = (
             f"<details{' open' * opened}><summary>{self._title}</summary></details>"
         )
-
-
-def offer(form: Form, name: str, options: Mapping[str, Any], value: Any) -> None:
-    """Replace a menu's entries and choose one, without reporting a change."""
-    control = form.fields[name].control
-    if control.options != tuple(options.items()):
-        form._quiet = True
-        control.options = tuple(options.items())
-    form.put(**{name: value})

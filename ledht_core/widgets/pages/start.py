@@ -9,8 +9,8 @@ from ...base.validation import check_choice, check_number
 from ...plots.scene import error_bars, scene, verdict
 from ...study.showcase import CASES, frame
 from ..controls import box
+from ..frontend import static
 from ..panel import Panel
-from .parts import static
 
 #: The edge moves in steps of this many cm⁻¹.
 STEP = 5
@@ -86,7 +86,7 @@ class StartPage(AnyWidget):
     def __init__(self, panel: Panel) -> None:
         super().__init__(html=opening())
         self.widget = box("ledht-page", self).add_class("ledht-first")
-        self.observe(lambda _: panel.redraw(), "wanted")
+        self.observe(lambda _: panel.guard(panel.update), "wanted")
 
     def update(self) -> str:
         """Redraw, and return the result in words."""

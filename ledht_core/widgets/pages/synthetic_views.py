@@ -157,7 +157,7 @@ class MapView(View):
 
     title = "Error map"
     caption = (
-        "Mean squared error on one peak of the test set's shape and noise. "
+        "Expected squared error on one peak of the test set's shape and noise. "
         "The white line bounds the training peaks."
     )
 

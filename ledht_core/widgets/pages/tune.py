@@ -12,8 +12,9 @@ from ...files.recipes import from_query, to_query
 from ...model.recipe import Recipe, from_mapping, to_mapping
 from ...study.designs import Design
 from ..controls import Field, box, button, row, text
-from ..own_materials import OwnMaterials
+from ..frontend import Upload
 from ..panel import Panel
+from .own_materials import OwnMaterials
 from .parts import model_downloads
 from .recipe_controls import MAX_POINTS, SETTINGS, RecipeControls
 from .sweep_view import SweepView
@@ -154,10 +155,15 @@ class TunePage:
         with suppress(InputError):
             self._kept = self.query()
         pin = self.pinned and [to_mapping(self.pinned.recipe), self.pinned.settings]
-        return {"query": self._kept, "pin": pin}
+        return {"query": self._kept, "pin": pin, "own": self.own.form.values()}
+
+    def uploads(self) -> list[tuple[Upload, list[str]]]:
+        """Return the upload button, with the names of the files in use."""
+        return [(self.own.upload, list(self.own.files))]
 
     def restore(self, state: dict[str, Any]) -> None:
         """Undo `remember`."""
         self.follow(from_query(state["query"]))
+        self.own.form.put(**state["own"])
         if pin := state["pin"]:
             self.pin(Design(from_mapping(pin[0]), tuple(map(tuple, pin[1]))))

@@ -34,15 +34,18 @@ export default {
   render({ model }) {
     if (!globalThis.ledhtLabeller) {
       let due = false;
-      globalThis.ledhtLabeller = new MutationObserver(() => {
+      function soon() {
         if (due) return;
         due = true;
         setTimeout(() => {
           due = false;
           label(document);
         }, 100);
-      });
+      }
+      globalThis.ledhtLabeller = new MutationObserver(soon);
       globalThis.ledhtLabeller.observe(document.body, { childList: true, subtree: true });
+      document.fonts.addEventListener("loadingdone", soon); // A formula's font changes its width.
+      soon();
     }
     function showLink() {
       const query = model.get("query");

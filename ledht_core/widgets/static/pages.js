@@ -1,8 +1,8 @@
 // Links between the dashboard's pages, which open in place and so keep the kernel and its state.
 export default {
   render({ model, el }) {
-    // A served page has these links in its own bar.
-    const served = document.querySelector(".ledht-nav a[data-page]");
+    // The served dashboard has these links in its own bar.
+    const served = document.querySelector(".ledht-nav a[data-page]")?.pathname === location.pathname;
     const root = () => (served ? document : el.closest(".ledht-dashboard"));
     if (!served) {
       const links = model.get("pages").map((page) => `<a href="#" data-page="${page}">${page}</a>`);

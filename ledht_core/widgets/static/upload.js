@@ -9,7 +9,7 @@ export default () => {
     // The sending needs no button, since a file may be asked for again before one is shown.
     initialize({ model }) {
       const key = `file ${model.get("label")}`;
-      let file = null;
+      let [file, held] = [null, []];
 
       function finish() {
         file = null;
@@ -31,16 +31,22 @@ export default () => {
         file = chosen;
         send(0);
       };
-      model.on("msg:custom", async ({ next, taken, again }) => {
-        if (again) {
-          take(await globalThis.ledhtSession?.recall(key));
-          if (!file) model.send({ name: again });
-        } else if (file && next) send(next);
-        else {
-          if (file && taken) globalThis.ledhtSession?.keep(key, file);
-          finish();
+      model.on("msg:custom", ({ next, taken }) => {
+        if (file && next) return send(next);
+        if (file && taken) {
+          held = [...held.filter(({ name }) => model.get("adds") && name !== file.name), file];
+          globalThis.ledhtSession?.keep(key, held);
         }
+        finish();
       });
+      async function again() {
+        const name = model.get("wanted");
+        if (!name) return;
+        take((await globalThis.ledhtSession?.recall(key))?.find((kept) => kept.name === name));
+        if (!file) model.send({ name });
+      }
+      model.on("change:wanted", again);
+      again();
     },
 
     render({ model, el }) {

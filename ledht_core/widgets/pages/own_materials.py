@@ -4,19 +4,19 @@ import io
 
 import numpy as np
 
-from ..base.spectra import Spectra
-from ..base.units import UNITS, WAVELENGTHS
-from ..base.validation import InputError
-from ..files.options import Options
-from ..files.reading import read_file
-from ..library.estimator import LeDHT, to_bytes
-from ..model.own_materials.examples import window_of
-from ..plots.examples import left_out_figure
-from ..plots.report import html_report
-from ..study.labs import LABS, wide_spectra
-from .controls import Field, Form, box, button, choice, entry, row, show, text
-from .frontend import Download, Plot, Upload
-from .panel import Panel, paragraphs
+from ...base.spectra import Spectra
+from ...base.units import UNITS, WAVELENGTHS
+from ...base.validation import InputError
+from ...files.options import Options
+from ...files.reading import read_file
+from ...library.estimator import LeDHT
+from ...model.own_materials.examples import window_of
+from ...plots.examples import left_out_figure
+from ...study.labs import LABS, wide_spectra
+from ..controls import Field, Form, box, button, choice, entry, row, show, text
+from ..frontend import Plot, Upload
+from ..panel import Panel, paragraphs
+from .parts import model_downloads
 
 _INTRO = (
     "<p>Give a few <b>wide spectra</b> of your own kind of sample (k, ε″ or absorbance), and the "
@@ -36,20 +36,16 @@ class OwnMaterials:
         low, high = next(iter(LABS.values())).window
         self.form = Form(
             self._changed,
-            lab=choice("Built-in materials", "", {name: name for name in LABS}),
+            lab=choice("Example", "", {name: name for name in LABS}),
             low=entry("Window from", "", float(low)),
             high=entry("Window to", "", float(high)),
         )
         self.upload = Upload("Add wide spectra", panel.guard, self.add)
+        self.upload.adds = True
         self.plot, self.said = Plot("Results on examples that were left out"), text("ledht-status")
         self._remove = button("Remove my files", lambda: self._changed("lab"))
-        self.downloads = [
-            Download("Model", panel.guard, lambda: ("model.npz", to_bytes(self.model))),
-            Download(
-                "Report", panel.guard, lambda: ("report.html", html_report(self.model).encode())
-            ),
-        ]
-        self._result = box("ledht-view", self.plot, row(*self.downloads))
+        self.downloads = model_downloads(panel.guard, lambda: self.model, "Model Report")
+        self._result = box("ledht-view", self.plot, row(*self.downloads.values()))
         controls = row(*self.form.fields.values(), self.upload, self._remove)
         self.widget = box(
             "ledht-view", text("ledht-intro", _INTRO), controls, self.said, self._result
@@ -73,7 +69,7 @@ class OwnMaterials:
 
     def _changed(self, name: str, _: Field | None = None) -> None:
         if name == "lab":
-            self.files, self.upload.file_name = {}, ""
+            self.files = {}
             low, high = LABS[self.form["lab"]].window
             self.form.put(low=low, high=high)
         self._panel.work(self.update)
