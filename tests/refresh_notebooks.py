@@ -23,8 +23,7 @@ def refresh(notebook):
             cell.metadata.pop("preview", None)
             for output in cell.get("outputs", ()):
                 if "data" in output:
-                    kept = ("text/plain", "text/markdown")
-                    output["data"] = {k: v for k, v in output["data"].items() if k in kept}
+                    output["data"] = {"text/plain": output["data"]["text/plain"]}
                 if output.output_type == "execute_result":
                     asked = {"html": f"{PREVIEW}['preview'](_)"}
                     reply = client.wait_for_reply(
