@@ -2,7 +2,7 @@ import logging
 
 import numpy as np
 import pytest
-from served import browser, server, visit  # noqa: F401 (fixtures)
+from served import browser, profile, server, visit  # noqa: F401 (fixtures)
 
 from ledht_core import LeDHT
 from ledht_core.cli import main

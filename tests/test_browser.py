@@ -12,7 +12,17 @@ from urllib.request import urlopen
 import psutil
 import pytest
 from playwright.sync_api import expect
-from served import PATIENCE, PLOTTED, changes, inaccessible, kernel_of, lose_and_restore, serve
+from served import (
+    PATIENCE,
+    PLOT,
+    PLOTTED,
+    changes,
+    inaccessible,
+    kernel_of,
+    lose_and_restore,
+    serve,
+    settled,
+)
 
 from ledht_core.plots.base import DARK
 
@@ -25,14 +35,12 @@ def test_every_page_is_accessible_on_a_dark_phone_and_works_from_the_keyboard(vi
     page = visit(f"voila/render/{name}", width=390, color_scheme="dark")
     links = page.locator(".ledht-nav a").evaluate_all("(links) => links.map((a) => a.pathname)")
     assert {Path(link).name for link in links} == set(PAGES)
-    expect(page.locator(".ledht-waiting")).to_have_count(0)
-    expect(page.locator("[role=slider]:not([aria-label])")).to_have_count(0)
     if name[0].isdigit():
         expect(page.locator("mjx-container").first).to_be_visible()
         changes(page, lambda: page.get_by_role("slider").first.press("ArrowLeft"))
         page.get_by_text("Answer", exact=True).first.press("Enter")
         expect(page.locator("details[open] p")).to_be_visible()
-        paper = page.evaluate("document.querySelector('.js-plotly-plot').layout.paper_bgcolor")
+        paper = page.evaluate(f"{PLOT}.layout.paper_bgcolor")
         assert paper == DARK["#fff"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert inaccessible(page) == []
@@ -46,21 +54,37 @@ def test_words_and_a_picture_are_sent_before_the_kernel_is_named(server, name):
     assert "<svg" in early
 
 
+#: Notes where the curves and the probe are before and after each of plotly's own redraws.
+SPY = """() => {
+    const { react } = Plotly;
+    const places = (plot) => [...plot.querySelectorAll(".js-line, .shapelayer path")]
+        .map((path) => path.getBoundingClientRect()).flatMap((r) => [r.x, r.y, r.right, r.bottom]);
+    Plotly.react = async (plot, ...rest) => {
+        const before = places(plot);
+        await react(plot, ...rest);
+        window.redraw = [before, places(plot)];
+    };
+}"""
+
+
 def test_a_drag_redraws_and_a_lost_kernel_is_restored(visit, server):
     page = visit("voila/render/1-hilbert-transform.ipynb")
-    page.get_by_role("button", name="Reveal").first.click()
+    changes(page, page.get_by_role("button", name="Reveal").first.click)
     page.get_by_role("slider", name="Centre").hover()
+    page.evaluate(SPY)
     page.mouse.down()
     box = page.get_by_role("slider", name="Centre").bounding_box()
-    changes(page, lambda: page.mouse.move(box["x"] + 400, box["y"], steps=8))
-    page.mouse.up()
+    page.mouse.move(box["x"] + 400, box["y"], steps=8)
     at_the_end = f"() => ({PLOTTED})('Input f')[350] === 1"
     page.wait_for_function(at_the_end)
-    page.wait_for_function("document.querySelector('.js-plotly-plot').data[1].opacity !== 0")
+    # The curves had followed the hand, and were where plotly put them when it rested.
+    followed, drawn = settled(page).evaluate("redraw")
+    assert followed == pytest.approx(drawn, abs=1)
+    page.mouse.up()
 
     lose_and_restore(page, server)
     page.wait_for_function(at_the_end)
-    expect(page.get_by_role("button", name="Reveal")).to_have_count(1)
+    expect(page.get_by_role("button", name="Hide")).to_have_count(1)
     changes(page, lambda: page.get_by_role("slider", name="Centre").press("ArrowLeft"))
 
 
@@ -89,7 +113,6 @@ def test_a_page_gets_a_kernel_that_has_not_been_idle(server):
 def test_leaving_a_page_stops_its_kernel(visit, server):
     page = visit("voila/render/2-why-the-fft-fails.ipynb")
     process = kernel_of(page, server)
-    page.unroute_all()  # An intercepted request would not outlive its page.
     page.goto("about:blank")
     assert psutil.wait_procs([process], timeout=PATIENCE / 1000)[1] == []
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from served import PATIENCE, PLOTTED, changes, download, inaccessible, lose_and_restore
+from served import PLOTTED, changes, download, inaccessible, lose_and_restore, plotted, settled
 
 from ledht_core import read_spectra
 from ledht_core.plots.report import html_report
@@ -16,7 +16,7 @@ CURVE = ".ledht-dashboard path.ledht-ours"
 
 def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
     page, other = visit("?tab=Tune"), visit("?tab=Tune")
-    before = other.evaluate(PLOTTED, "LeDHT")
+    before = plotted(other, "LeDHT")
     expect(other.get_by_label("Preset")).to_have_value("Default")
     box = page.get_by_role("slider", name="Noise", exact=True).bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 8)
@@ -24,26 +24,21 @@ def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
     page.mouse.move(box["x"] - 50, box["y"] + 8, steps=4)
     expect(page.get_by_text("too noisy for this matrix")).to_be_visible()  # Before the release.
     page.mouse.up()
-    page.wait_for_function(f"(y) => ({PLOTTED})('LeDHT')[0] !== y", arg=before[0])
-    assert other.evaluate(PLOTTED, "LeDHT") == before != page.evaluate(PLOTTED, "LeDHT")
+    page.wait_for_function(f"(y) => (({PLOTTED})('LeDHT')[0] ?? y) !== y", arg=before[0])
+    assert plotted(other, "LeDHT") == before != plotted(page, "LeDHT")
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
-    follower = visit(page.url)
+    follower = visit(page.evaluate("location.href"))
     expect(follower.get_by_text("too noisy for this matrix")).to_be_visible()
 
 
 @pytest.mark.parametrize("tab", ["Tune", "Your+spectrum"])
-def test_a_link_opens_its_page_without_drawing_start_first(browser, server, tab):
-    page = browser.new_page()
-    page.add_init_script(
-        f"""new MutationObserver(() => (window.sawStart ||= !!document.querySelector("{CURVE}")))
+def test_a_link_opens_its_page_without_drawing_start_first(visit, tab):
+    watch = f"""window.sawStart = false;
+        new MutationObserver(() => (sawStart ||= !!document.querySelector("{CURVE}")))
             .observe(document, {{ childList: true, subtree: true }})"""
-    )
-    page.goto(f"{server[0]}?tab={tab}", timeout=PATIENCE)
-    page.wait_for_selector(".js-plotly-plot .main-svg", timeout=PATIENCE)
+    page = visit(f"?tab={tab}", wait_for=".js-plotly-plot .main-svg", script=watch)
     assert page.evaluate("sawStart") is False
-    page.goto("about:blank")
-    page.close()
 
 
 def test_a_bad_link_gets_a_message(visit):
@@ -80,8 +75,7 @@ def test_from_a_file_to_its_result_in_three_clicks(visit, tmp_path):
     page.get_by_role("button", name="n from k", exact=True).click()
     page.get_by_role("button", name="cm⁻¹", exact=True).click()
     result = read_spectra(download(page, "Result", tmp_path)).values[0]
-    expect(page.locator(".legendtext", has_text="LeDHT")).to_be_visible()
-    np.testing.assert_allclose(result, page.evaluate(PLOTTED, "LeDHT"), atol=1e-10)
+    np.testing.assert_allclose(result, plotted(page, "LeDHT"), atol=1e-10)
     assert np.corrcoef(result, n)[0, 1] > 0.8
 
     (tmp_path / "letter.txt").write_text("Dear all")
@@ -96,7 +90,7 @@ def test_each_page_on_a_dark_phone_and_after_a_lost_kernel(visit, server, tmp_pa
 
     def check(plot):
         page.wait_for_selector(plot)
-        assert page.locator(plot).first.bounding_box()["y"] < 300
+        assert settled(page).locator(plot).first.bounding_box()["y"] < 300
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         assert inaccessible(page) == []
 
@@ -110,22 +104,42 @@ def test_each_page_on_a_dark_phone_and_after_a_lost_kernel(visit, server, tmp_pa
     check(".ledht-data .main-svg")
     end = page.locator(".ledht-data").get_by_label("Window to")
     changes(page, lambda: (end.fill("3650"), end.press("Enter")))
-    before = page.evaluate(PLOTTED, "LeDHT")
+    before = plotted(page, "LeDHT")
     lose_and_restore(page, server)
     expect(end).to_have_value("3650")
     page.wait_for_function(f"(n) => ({PLOTTED})('LeDHT').length === n", arg=len(before))
 
 
+def test_own_materials_outlive_a_lost_kernel(visit, server, tmp_path):
+    page = visit("?tab=Own+materials")
+    for count, name in enumerate(("methanol", "ethanol", "propanol"), 1):
+        x, _, k = material(name, 32).between(2000, 4000)
+        np.savetxt(tmp_path / f"{count}.csv", np.c_[x, k], delimiter=",", header="cm-1,k")
+        page.get_by_label("Add wide spectra").set_input_files(tmp_path / f"{count}.csv")
+        expect(page.get_by_text(f"{count}.csv.")).to_be_visible()
+        expect(page.get_by_role("button", name="Add wide spectra")).to_be_visible()
+    end = page.get_by_label("Window to")
+    changes(page, lambda: (end.fill("3250"), end.press("Enter")))
+    before = plotted(page, "LeDHT")
+    lose_and_restore(page, server)
+    expect(page.get_by_text("Your files: 1.csv, 2.csv, 3.csv.")).to_be_visible()
+    page.wait_for_function(f"(y) => ({PLOTTED})('LeDHT').join() === y.join()", arg=before)
+
+
 def test_a_point_of_a_sweep_loads_with_a_click(visit):
     page = visit("?tab=Tuning")
-    for steps in page.get_by_label("steps").all():
-        steps.fill("2")
-        steps.press("Enter")
+    for k in range(2):
+        page.get_by_label("steps").nth(k).fill("2")
+        page.keyboard.press("Enter")
     page.get_by_role("button", name="Run sweep").click()
-    expect(page.get_by_text("4 trials")).to_be_visible()
+    expect(page.get_by_text(re.compile("^4 trials"))).to_be_visible()
     points = page.locator(".scatterlayer .point")
     expect(points).to_have_count(5)  # The trials, and the ring of the present recipe.
-    points.first.click(force=True)  # The plot's own drag layer lies over its points.
+    settled(page)
+    points.first.hover(force=True)  # The plot's own drag layer lies over its points.
+    expect(page.locator(".hovertext")).to_contain_text("Noise 1e-05")
+    page.mouse.down()
+    page.mouse.up()
     page.wait_for_url("**/dashboard.ipynb?width_share=0.05&noise=1e-05&tab=Tuning")
 
 
