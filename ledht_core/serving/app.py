@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ from .files import Compressed, PrivateFiles
 def _worth_showing(record: logging.LogRecord) -> bool:
     """Keep the address and real warnings.
 
-    Trust concerns stored outputs, which Voilà drops, and the ping timeout is Jupyter's default.
+    Trust concerns stored outputs, which Voilà drops, the ping timeout is Jupyter's default, and a
+    stream is closed under its last events when a page is left early.
     """
     message = str(record.msg)
-    harmless = "not trusted" in message or "websocket_ping_timeout" in message
+    harmless = re.search("not trusted|websocket_ping_timeout|events for closed stream", message)
     return "running at" in message or (record.levelno >= logging.WARNING and not harmless)
 
 

@@ -8,7 +8,6 @@ asks for one, so the culling of idle kernels cannot take it from under that page
 import asyncio
 import json
 import multiprocessing
-import signal
 import sys
 from typing import Any, ClassVar
 
@@ -57,11 +56,6 @@ class _Provisioner(LocalProvisioner):
         asyncio.get_running_loop().call_later(0.05, prepare)  # The page's words go out first.
         return self.connection_info
 
-    async def send_signal(self, signum: int) -> None:
-        # Jupyter interrupts a kernel before it stops it. On Windows that needs its own launcher.
-        if signum != signal.SIGINT or sys.platform != "win32":
-            await super().send_signal(signum)
-
 
 class WarmKernelManager(ServerKernelManager):
     """Starts its kernel in the spare process."""
@@ -71,6 +65,13 @@ class WarmKernelManager(ServerKernelManager):
             kernel_id=options.get("kernel_id"), kernel_spec=self.kernel_spec, parent=self
         )
         return await super()._async_pre_start_kernel(**options)
+
+    async def _async_interrupt_kernel(self) -> None:
+        """Do nothing. Jupyter interrupts a kernel before it stops it, which prints a traceback."""
+
+    async def shutdown_kernel(self, now: bool = True, restart: bool = False) -> None:  # type: ignore[override]
+        """Stop it at once. Its page has gone, and it holds nothing to save."""
+        await self._async_shutdown_kernel(now=True, restart=restart)
 
 
 def prepare() -> None:

@@ -134,6 +134,12 @@
       const hex = Array.from(secret, (byte) => byte.toString(16).padStart(2, "0")).join("");
       document.cookie = `_xsrf=${hex}; path=${config.baseUrl}; samesite=lax`;
     }
+    // Voilà does that only once it has started, and a user may leave sooner.
+    addEventListener("pagehide", () => {
+      const headers = { "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)[1] };
+      const stop = `${config.baseUrl}voila/api/shutdown/${config.kernelId}`;
+      if (!window.jupyterapp) fetch(stop, { method: "POST", headers, keepalive: true });
+    });
     watch(config);
   });
 })();
