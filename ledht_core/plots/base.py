@@ -157,6 +157,7 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layo
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#243b53"},
         "margin": {"l": 56, "r": 16, "t": 34, "b": 42},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "modebar": {"orientation": "v"},  # Along the top it would cover the legend.
         "paper_bgcolor": "#fff",
         "plot_bgcolor": "#fff",
     }

@@ -98,8 +98,10 @@ def violins(
     for k, position in enumerate(at):
         tag = str(k + 1) if k else ""
         domain = [(k + 0.16 * bool(k)) / len(at), (k + 1) / len(at)]
-        heading = plain(f"{titles[0]}: {position:g}" if len(at) < 4 else f"{position:g}")
-        layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", showticklabels=False)
+        # The position is written as the label of the middle violin.
+        ticks = {"tickvals": [(len(windows[0]) - 1) // 2], "ticktext": [f"{position:g}"]}
+        heading = plain(titles[0]) * (k == len(at) // 2)
+        layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", **ticks)
         layout[f"yaxis{tag}"] = axis(
             "" if k else plain(titles[1]), anchor=f"x{tag}", zeroline=False
         )
@@ -149,7 +151,7 @@ def image(
             mode="markers",
             showlegend=False,
             hoverinfo="skip",
-            marker={"symbol": "square-open", "size": 12, "color": "#fff"},
+            marker={"symbol": "square-open", "size": 12, "color": "#e0245e", "line": {"width": 3}},
         ),
         *banded(f"Row {pixel[0]}, column {pixel[1]}", x, y, std, **RIGHT),
     ]
@@ -164,5 +166,5 @@ def image(
         (axis(plain(titles[0])), axis(titles[1])),
         shapes=[mark | {"line": {"dash": "dot", "width": 1}}],
     )
-    fig["layout"]["legend"] |= {"x": 1, "xanchor": "right", "orientation": "v"}
+    fig["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
     return fig

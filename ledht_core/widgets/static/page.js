@@ -53,7 +53,12 @@ export default {
         history.replaceState(null, "", location.pathname + (query && `?${query}`));
       }
     }
-    model.on("change:query", showLink);
+    // A drag would rewrite the address in every frame, which is slow, and which browsers limit.
+    let timer;
+    model.on("change:query", () => {
+      clearTimeout(timer);
+      timer = setTimeout(showLink, 200);
+    });
     model.send({ query: document.body.dataset.voila ? location.search : null });
     showLink(); // This also takes any token out of an address that may be shared.
 

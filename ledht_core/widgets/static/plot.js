@@ -54,7 +54,10 @@ function stack(layout) {
 
 // What is left of a figure without the positions of its curves and shapes.
 const frameOf = (json) => json.replace(/"(bdata|shape|x0|x1)": ("[^"]*"|[-+.\de]+)/g, "");
-const decode = ({ bdata }) => new Float64Array(Uint8Array.from(atob(bdata), (c) => c.charCodeAt(0)).buffer);
+function decode({ bdata }) {
+  const text = atob(bdata);
+  return new Float64Array(new Uint8Array(text.length).map((_, k) => text.charCodeAt(k)).buffer);
+}
 
 // Move the curves and shapes within the axes that are there, in a tenth of plotly's time.
 // Return false if a curve needs other axes.
@@ -96,9 +99,9 @@ export default {
       const wanted = `${width} ${height} ${isDark(el)} ${json}`;
       if (!json || !width || !height || wanted === drawn) return;
       const first = drawn === null;
-      // While a slider is held, plotly draws only when the hand rests.
+      // While a slider is in use, plotly draws only when the hand rests.
       clearTimeout(resting);
-      const held = !first && !properly && el.closest(".ledht")?.querySelector(".noUi-active");
+      const held = !first && !properly && el.closest(".ledht")?.querySelector(".noUi-active, .noUi-handle:focus");
       if (held && frameOf(wanted) === frameOf(drawn) && slide(box, JSON.parse(json))) {
         drawn = frameOf(wanted);
         resting = setTimeout(draw, 250, true);
