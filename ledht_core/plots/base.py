@@ -25,6 +25,8 @@ COLOURS = {
     "Pinned": "#56b4e9",
     "DHT": "#d55e00",
     "DHT-Pad": "#e69f00",
+    "Plain FFT": "#d55e00",
+    "Padded FFT": "#e69f00",
     "Constant ends": "#e69f00",
     "Haar": "#cc79a7",
     "Maclaurin": "#009e73",
@@ -196,20 +198,6 @@ def beside(
 
 
 RIGHT: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2"}
-
-
-def title(text: str, x: float) -> dict[str, Any]:
-    """Return a panel's heading, centred at a share `x` of the figure's width."""
-    return {
-        "text": f"<b>{text}</b>",
-        "x": x,
-        "y": 1,
-        "xref": "paper",
-        "yref": "paper",
-        "xanchor": "center",
-        "yanchor": "bottom",
-        "showarrow": False,
-    }
 
 
 def to_json(fig: Figure) -> str:

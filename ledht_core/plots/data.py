@@ -89,17 +89,15 @@ def rows(panels: Sequence[Row], x_title: str, x: Array, reach: float = 0) -> Fig
     return stacked(traces, across, [(_y_axis(p), p.height) for p in panels], hovermode="closest")
 
 
-def violins(
-    windows: Sequence[Mapping[str, Array]], at: Sequence[float], titles: tuple[str, str]
-) -> Figure:
-    """Show the spread over windows of each method's value, at each position."""
+def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str, str]) -> Figure:
+    """Show the spread of each method's values. Rows are windows, and columns the positions `at`."""
     traces: list[Trace] = []
     layout = {}
     for k, position in enumerate(at):
         tag = str(k + 1) if k else ""
         domain = [(k + 0.16 * bool(k)) / len(at), (k + 1) / len(at)]
         # The position is written as the label of the middle violin.
-        ticks = {"tickvals": [(len(windows[0]) - 1) // 2], "ticktext": [f"{position:g}"]}
+        ticks: Any = {"tickvals": [(len(values) - 1) // 2], "ticktext": [f"{position:g}"]}
         heading = plain(titles[0]) * (k == len(at) // 2)
         layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", **ticks)
         layout[f"yaxis{tag}"] = axis(
@@ -108,9 +106,9 @@ def violins(
         traces += [
             {
                 "type": "violin",
-                "name": NAMES.get(name, name),
-                "y": np.array([window[name][k] for window in windows]),
-                "line": {"color": COLOURS.get(name, COLOURS["Input"]), "width": 1.5},
+                "name": name,
+                "y": rows[:, k],
+                "line": {"color": COLOURS[name], "width": 1.5},
                 "meanline": {"visible": True},
                 "points": False,
                 "spanmode": "hard",
@@ -119,7 +117,7 @@ def violins(
                 "xaxis": f"x{tag}",
                 "yaxis": f"y{tag}",
             }
-            for name in windows[0]
+            for name, rows in values.items()
         ]
     return figure(traces, layout.pop("xaxis"), layout.pop("yaxis"), **layout)
 

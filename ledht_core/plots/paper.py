@@ -8,6 +8,7 @@ from ..study.glycerol import SHIFTS
 from ..study.paper import Measurement
 from ..study.scores import Scores
 from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line, stacked
+from .data import violins
 
 
 def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
@@ -51,19 +52,8 @@ def every_window(measurement: Measurement, quantity: str, label: str) -> Figure:
 
 def spreads(measurement: Measurement, quantity: str, label: str) -> Figure:
     """Show how each method's value at three Raman shifts is spread over the windows."""
-    traces = [
-        {
-            "type": "violin",
-            "name": name,
-            "x": [f"{shift} cm⁻¹" for shift in SHIFTS] * measurement.steps,
-            "y": measurement.values(name, quantity).ravel(),
-            "line": {"color": COLOURS[name], "width": 1},
-            "points": False,
-            "spanmode": "hard",
-        }
-        for name in measurement.results
-    ]
-    return figure(traces, axis("Raman shift", type="category"), axis(label), violinmode="group")
+    values = {name: measurement.values(name, quantity) for name in measurement.results}
+    return violins(values, SHIFTS, ("Raman shift (cm⁻¹)", label))
 
 
 def timing(microseconds: dict[str, float]) -> Figure:

@@ -16,7 +16,7 @@ from ..study.scores import RIVAL, score
 from ..study.synthetic import TestSet
 from .base import PLOTLY, to_json
 from .examples import left_out_figure
-from .overview import matrix_figure
+from .maps import matrix_figure
 from .scores import distributions, one_spectrum
 
 _STYLE = """

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.validation import Array
 from ..study.scores import RIVAL, Scores
 from ..study.sweep import Trial, front
-from .base import COLOURS, RIGHT, Figure, Trace, axis, beside, figure, line, stacked, tint, title
+from .base import COLOURS, RIGHT, Figure, Trace, axis, beside, figure, line, stacked, tint
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")
 
@@ -84,109 +84,6 @@ def distributions(scores: Scores) -> Figure:
     )
     fig["layout"]["legend"] |= {"x": 0.55}
     return fig
-
-
-def error_maps(
-    maps: Mapping[str, Array], widths: Array, centres: Array, outline: tuple[Array, Array]
-) -> Figure:
-    """Show two methods' errors over width and centre, with the training region outlined."""
-    traces: list[Trace] = []
-    for place, errors in zip(({}, RIGHT), maps.values(), strict=True):
-        z = np.log10(errors.clip(1e-30))
-        hover = "centre %{x:.0f}, width %{y:.3g}: 10<sup>%{z:.1f}</sup><extra></extra>"
-        traces += [
-            {
-                "type": "heatmap",
-                "x": centres,
-                "y": widths,
-                "z": z,
-                "coloraxis": "coloraxis",
-                "hovertemplate": hover,
-                **place,
-            },
-            line(
-                "Training region",
-                *outline,
-                like="Truth",
-                showlegend=False,
-                hoverinfo="skip",
-                **place,
-            )
-            | {"line": {"color": "#fff", "width": 2}},
-        ]
-    ranges = [centres[0], centres[-1]], np.log10(widths[[0, -1]]).tolist()
-    axes = (
-        axis("Centre (points)", range=ranges[0]),
-        axis(
-            "Width (points)",
-            log=True,
-            range=ranges[1],
-            tickvals=[1, 2, 5, 10, 20, 50, 100, 200, 500],
-            tickformat="d",
-        ),
-    )
-    left, right = maps
-    return beside(
-        traces,
-        axes,
-        axes,
-        coloraxis={
-            "colorscale": "Viridis",
-            "colorbar": {"title": {"text": "log₁₀ error", "side": "right"}, "thickness": 12},
-        },
-        annotations=[title(left, 0.225), title(right, 0.775)],
-    )
-
-
-def matrices(x: Array, named: Mapping[str, Array]) -> Figure:
-    """Show two matrices on one scale. Their entries span decades, so it is asinh."""
-    # Averaging neighbours shrinks the picture, and hides the chequerboard of the DHT's zeros.
-    size = 2 * max(1, len(x) // 400)
-    count = len(x) // size
-    where = x[: count * size].reshape(count, size).mean(axis=1)
-    traces = []
-    for place, h in zip(({}, RIGHT), named.values(), strict=True):
-        small = (
-            h[: count * size, : count * size].reshape(count, size, count, size).mean(axis=(1, 3))
-        )
-        z = np.arcsinh(small / 1e-3)
-        traces.append(
-            {
-                "type": "heatmap",
-                "x": where,
-                "y": where,
-                "z": z,
-                "coloraxis": "coloraxis",
-                "hoverinfo": "x+y",
-                **place,
-            }
-        )
-    ticks = np.array([-0.3, -0.03, -0.003, 0, 0.003, 0.03, 0.3])
-    bar = {
-        "tickvals": np.arcsinh(ticks / 1e-3).tolist(),
-        "ticktext": [f"{t:g}" for t in ticks],
-        "thickness": 12,
-    }
-    axes = axis("Output position"), axis("Input position", autorange="reversed")
-    left, right = named
-    return beside(
-        traces,
-        axes,
-        axes,
-        coloraxis={
-            "colorscale": [
-                [0, "#053061"],
-                [0.25, "#67a9cf"],
-                [0.5, "#fff"],
-                [0.75, "#ef8a62"],
-                [1, "#67001f"],
-            ],
-            "cmin": -7,
-            "cmax": 7,
-            "colorbar": bar,
-        },
-        annotations=[title(left, 0.225), title(right, 0.775)],
-    )
 
 
 def trade_off(

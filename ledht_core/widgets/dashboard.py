@@ -47,10 +47,8 @@ class Dashboard(Panel):
         self._home = self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
         self.links, self._pages, self._following = _Links(), box("ledht-pages-box"), False
         self.children = [self.links, self._pages, self.status.add_class("ledht-toast"), self.page]
-        served = served_query()
-        self.follow(served or link)
+        self.follow(served_query() or link)
         self.links.observe(self._link_clicked, "page")
-        self.page.when_served(lambda query: None if query in ("", served) else self.follow(query))
 
     @cached_property
     def start(self) -> StartPage:
@@ -108,13 +106,8 @@ class Dashboard(Panel):
         try:
             self.summary = page.update()
         finally:
-            # Start is cheap to draw again. The others stay in the browser, hidden.
-            kept = [
-                w
-                for w in self._pages.children
-                if w is widget or "ledht-first" not in w._dom_classes
-            ]
-            self._pages.children = kept if widget in kept else [*kept, widget]
+            if widget not in self._pages.children:
+                self._pages.children += (widget,)
             for other in self._pages.children:
                 show(other, other is widget)
         if name == DATA and not (self.data.job and self.data.job.file.example == "Methanol, k"):

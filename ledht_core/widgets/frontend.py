@@ -27,10 +27,14 @@ def static(name: str) -> str:
     return (Path(__file__).parent / "static" / name).read_text("utf-8")
 
 
+def is_served() -> bool:
+    """Whether Voilà started this kernel."""
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+
+
 def served_query() -> str:
     """Return the query of the request for which Voilà started this kernel, if it did."""
-    served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
-    return os.environ.get("QUERY_STRING", "") if served else ""
+    return os.environ.get("QUERY_STRING", "") if is_served() else ""
 
 
 @cache
@@ -48,24 +52,13 @@ class Page(AnyWidget):
     #: A notebook makes its panels in the same order each time, so this names one across kernels.
     number = Int().tag(sync=True)
     kept = Dict().tag(sync=True)
+    #: The browser sets it once the panel is on the page.
+    shown = Bool(False).tag(sync=True)
 
     def __init__(self, recover: Callable[[dict[str, Any]], object]) -> None:
         """Call `recover` with what was `kept`, if the page is reopened after a lost kernel."""
         super().__init__(number=next(self._numbers), _dom_classes=["ledht-hidden"])
-        self.on_msg(lambda _, message, __: "kept" in message and recover(message["kept"]))
-
-    def when_served(self, action: Callable[[str], object]) -> None:
-        """Call `action` with the link's query, once Voilà has shown the page.
-
-        The browser sends it, because a preheated kernel starts before anyone asks for it.
-        """
-
-        def received(_: Any, message: dict[str, Any], __: Any) -> None:
-            self.on_msg(received, remove=True)
-            if message["query"] is not None:
-                action(message["query"].removeprefix("?"))
-
-        self.on_msg(received)
+        self.on_msg(lambda _, message, __: recover(message["kept"]))
 
 
 class Plot(AnyWidget):

@@ -1,7 +1,6 @@
 """The panels of the notebook that reproduces the paper."""
 
 import itertools
-import os
 from collections.abc import Callable, Iterator
 from html import escape
 
@@ -16,7 +15,7 @@ from ..study.paper import Experiment, Measurement, X, experiments, timings
 from ..study.scores import mse
 from .controls import row, slider, text
 from .explorer import Explorer
-from .frontend import Plot
+from .frontend import Plot, is_served
 from .panel import Panel, Progress
 
 
@@ -59,11 +58,9 @@ class Reproduction:
             panel.page,
         ]
         display(panel)
-        if "VOILA_KERNEL_ID" in os.environ or os.environ.get("SERVER_SOFTWARE", "").startswith(
-            "voila"
-        ):
+        if is_served():
             # Voilà shows nothing until every cell has run, so the work waits for the page.
-            panel.page.when_served(lambda _: progress.start(self._steps(), total))
+            panel.page.observe(lambda _: progress.start(self._steps(), total), "shown")
         else:
             progress.start(self._steps(), total)
             progress.finish()

@@ -146,6 +146,7 @@ class Views:
             done: list[dict[str, Array]] = []
             for window in study:
                 done.append(window)
-                yield plots.violins(done, at, (_x_title(self.kind.scale), value))
+                values = {plots.NAMES.get(m, m): np.array([w[m] for w in done]) for m in window}
+                yield plots.violins(values, at, (_x_title(self.kind.scale), value))
 
         return figures()

@@ -28,8 +28,6 @@ _INTRO = (
 class OwnMaterials:
     """A view for `panel`, which shows its errors. Nothing is trained until `update`."""
 
-    title = "Own materials"
-
     def __init__(self, panel: Panel) -> None:
         self._panel, self.files = panel, dict[str, Spectra]()
         self._model: LeDHT | None = None

@@ -85,7 +85,7 @@ class StartPage(AnyWidget):
 
     def __init__(self, panel: Panel) -> None:
         super().__init__(html=opening())
-        self.widget = box("ledht-page", self).add_class("ledht-first")
+        self.widget = box("ledht-page", self)
         self.observe(lambda _: panel.guard(panel.update), "wanted")
 
     def update(self) -> str:

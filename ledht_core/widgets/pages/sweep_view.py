@@ -34,8 +34,6 @@ _LABELS = {name: spec[0] for name, spec in _SWEPT.items()}
 class SweepView:
     """Sweeps one or two settings, and loads the recipe of a point that is clicked."""
 
-    title = "Tuning"
-
     def __init__(
         self, panel: Panel, state: Callable[[], State], load: Callable[[Recipe], None]
     ) -> None:

@@ -1,5 +1,6 @@
 """The dashboard's views of the model on the synthetic test set."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ...library.estimator import LeDHT
 from ...model.diagnostics import noise_warning
 from ...model.recipe import is_causal
 from ...plots.base import Figure, band
-from ...plots.overview import map_figure, matrix_figure
+from ...plots.maps import map_figure, matrix_figure
 from ...plots.scores import distributions, one_spectrum
 from ...study.designs import Design, baselines, drawn, fitted, scored, trial_axis
 from ...study.scores import RIVAL, Scores
@@ -71,34 +72,26 @@ def assess(state: State) -> tuple[dict[str, LeDHT], Scores, Headline]:
 
 
 class View:
-    """A tab with one figure."""
+    """A tab with one figure, which `figure` makes from the state, the models and their scores."""
 
-    title: str
-    caption: str
-
-    def __init__(self, panel: Panel) -> None:
-        self.plot = Plot(self.caption)
-        self.widget = box("ledht-view", self.plot, text("ledht-caption", self.caption))
-
-    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
-        """Return what to draw."""
-        raise NotImplementedError
+    def __init__(
+        self, caption: str, figure: Callable[[State, dict[str, LeDHT], Scores], Figure]
+    ) -> None:
+        self.plot, self._figure = Plot(caption), figure
+        self.widget = box("ledht-view", self.plot, text("ledht-caption", caption))
 
     def update(self, state: State) -> Headline:
         """Redraw, and return the headline."""
         models, scores, headline = assess(state)
-        self.plot.show(self.figure(state, models, scores))
+        self.plot.show(self._figure(state, models, scores))
         return headline
 
 
 class SpectrumView(View):
     """One test spectrum. It stays while the recipe changes, so that recipes can be compared."""
 
-    title = "Spectrum"
-    caption = "One test spectrum, with the truth and each method"
-
     def __init__(self, panel: Panel) -> None:
-        super().__init__(panel)
+        super().__init__("One test spectrum, with the truth and each method", self.figure)
         self._panel = panel
         #: The place among LeDHT's results, from worst to best, of the spectrum to be shown next.
         self._rank: float | None = 0.5
@@ -141,42 +134,27 @@ class SpectrumView(View):
         return fig
 
 
-class ErrorsView(View):
-    """The errors over the whole test set."""
-
-    title = "Errors"
-    caption = f"Errors over the test set, and LeDHT's against {RIVAL}'s spectrum by spectrum."
-
-    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
-        """Return what to draw."""
-        return distributions(scores)
+def _error_map(state: State, models: dict[str, LeDHT], _: Scores) -> Figure:
+    transforms = {name: model._learned() for name, model in models.items()}
+    rival = {} if state.pinned else {RIVAL: baselines(state.test, state.x)[RIVAL]}
+    return map_figure(transforms | rival, models["LeDHT"].recipe_, state.x, state.test)
 
 
-class MapView(View):
-    """The error on single peaks, over width and centre."""
-
-    title = "Error map"
-    caption = (
-        "Expected squared error on one peak of the test set's shape and noise. "
-        "The white line bounds the training peaks."
-    )
-
-    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
-        """Return what to draw."""
-        transforms = {name: model._learned() for name, model in models.items()}
-        rival = {} if state.pinned else {RIVAL: baselines(state.test, state.x)[RIVAL]}
-        return map_figure(transforms | rival, models["LeDHT"].recipe_, state.x, state.test)
-
-
-class MatrixView(View):
-    """The matrix beside the DHT's."""
-
-    title = "Matrix"
-    caption = (
-        "The DHT wraps round at its corners. LeDHT uses the edges to estimate what lies outside. "
-        "Neighbouring entries are averaged."
-    )
-
-    def figure(self, state: State, models: dict[str, LeDHT], scores: Scores) -> Figure:
-        """Return what to draw."""
-        return matrix_figure(state.x, *(model.matrix_ for model in models.values()))
+def plain_views() -> list[View]:
+    """Return the views that have no controls: the errors, the error map and the matrix."""
+    return [
+        View(
+            f"Errors over the test set, and LeDHT's against {RIVAL}'s spectrum by spectrum.",
+            lambda _, __, scores: distributions(scores),
+        ),
+        View(
+            "Expected squared error on one peak of the test set's shape and noise. "
+            "The white line bounds the training peaks.",
+            _error_map,
+        ),
+        View(
+            "The DHT wraps round at its corners. LeDHT uses the edges to estimate what lies "
+            "outside. Neighbouring entries are averaged.",
+            lambda state, models, _: matrix_figure(state.x, *(m.matrix_ for m in models.values())),
+        ),
+    ]

@@ -18,11 +18,10 @@ from .own_materials import OwnMaterials
 from .parts import model_downloads
 from .recipe_controls import MAX_POINTS, SETTINGS, RecipeControls
 from .sweep_view import SweepView
-from .synthetic_views import ErrorsView, MapView, MatrixView, SpectrumView, State
+from .synthetic_views import SpectrumView, State, plain_views
 from .trial_controls import TrialControls, as_test_set
 
-_VIEWS = (SpectrumView, ErrorsView, MapView, MatrixView)
-TABS = (*(view.title for view in _VIEWS), SweepView.title, OwnMaterials.title)
+TABS = "Spectrum", "Errors", "Error map", "Matrix", "Tuning", "Own materials"
 #: With the exact solver and up to this many points, retraining keeps up with a drag.
 _LIVE_POINTS = 512
 _INTRO = (
@@ -40,7 +39,7 @@ class TunePage:
         self.pinned: Design | None = None
         self.own = OwnMaterials(panel)
         sweep = SweepView(panel, self.state, self.load_recipe)
-        views = [*(view(panel) for view in _VIEWS), sweep, self.own]
+        views = [SpectrumView(panel), *plain_views(), sweep, self.own]
         self.views: dict[str, Any] = dict(zip(TABS, views, strict=True))
         self.side = widgets.Tab(
             [self.recipe.widget, self.trial.widget], titles=["Recipe", "Test set"]
@@ -78,7 +77,7 @@ class TunePage:
 
     def update(self) -> str:
         """Retrain, and redraw the open view. The others are redrawn when they are opened."""
-        if self.tab == OwnMaterials.title:  # It has a recipe, a score and downloads of its own.
+        if self.views[self.tab] is self.own:  # It has its own recipe, score and downloads.
             self.widget.add_class("ledht-own")
             return self.own.update()
         self.widget.remove_class("ledht-own")

@@ -59,7 +59,8 @@ export default {
       clearTimeout(timer);
       timer = setTimeout(showLink, 200);
     });
-    model.send({ query: document.body.dataset.voila ? location.search : null });
+    model.set("shown", true);
+    model.save_changes();
     showLink(); // This also takes any token out of an address that may be shared.
 
     // A served page holds on to each panel's state, and hands it to the next kernel: ledht.js.
