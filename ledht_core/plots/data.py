@@ -95,7 +95,7 @@ def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str,
     layout = {}
     for k, position in enumerate(at):
         tag = str(k + 1) if k else ""
-        domain = [(k + 0.16 * bool(k)) / len(at), (k + 1) / len(at)]
+        domain = [(k + 0.2 * bool(k)) / len(at), (k + 1) / len(at)]
         # The position is written as the label of the middle violin.
         ticks: Any = {"tickvals": [(len(values) - 1) // 2], "ticktext": [f"{position:g}"]}
         heading = plain(titles[0]) * (k == len(at) // 2)
@@ -112,6 +112,7 @@ def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str,
                 "meanline": {"visible": True},
                 "points": False,
                 "spanmode": "hard",
+                "scalegroup": f"{name} {k}",
                 "legendgroup": name,
                 "showlegend": not k,
                 "xaxis": f"x{tag}",

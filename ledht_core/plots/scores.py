@@ -76,7 +76,7 @@ def distributions(scores: Scores) -> Figure:
     level = {"type": "line", "xref": "x2", "yref": "paper", "x0": 0, "x1": 0, "y0": 0, "y1": 1}
     fig = beside(
         traces,
-        (axis("Method (whiskers at 1% and 99%)"), axis("Mean squared error", log=True)),
+        (axis("Method (whiskers at 1% and 99%)"), axis("Mean squared error", log=True, nticks=8)),
         (axis(f"log₁₀({RIVAL}'s error ÷ own): a win is above 0"), axis("Spectra")),
         barmode="overlay",
         showlegend=True,

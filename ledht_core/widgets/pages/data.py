@@ -201,7 +201,7 @@ class DataPage(DataState):
                 study = views.windows(answer.job)
                 figure = next(study)
                 said = (
-                    f"The spectrum is cut to {WINDOWS} windows. A narrow violin is a value that "
+                    f"The spectrum is cut to {WINDOWS} windows. A short violin is a value that "
                     "does not depend on the cut, which needs no true answer to judge."
                 )
                 self.plot.show(figure)
