@@ -100,7 +100,6 @@ export default {
       if (!json || !width || !height || wanted === drawn) return;
       const first = drawn === null;
       // While a slider is in use, plotly draws only when the hand rests.
-      clearTimeout(resting);
       const held = !first && !properly && el.closest(".ledht")?.querySelector(".noUi-active, .noUi-handle:focus");
       if (held && frameOf(wanted) === frameOf(drawn) && slide(box, JSON.parse(json))) {
         drawn = frameOf(wanted);
@@ -131,6 +130,7 @@ export default {
     // Of the figures that arrive within one frame, only the last is drawn. A plot that is out of
     // sight lets the others go first.
     function request() {
+      clearTimeout(resting);
       if (due) return;
       due = true;
       const { top, bottom } = el.getBoundingClientRect();
