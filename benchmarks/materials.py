@@ -1,7 +1,12 @@
-"""The default for k on instrument windows, for docs/materials.md. Takes about two minutes."""
+"""The default for k on instrument windows, for docs/materials.md. Takes about two minutes.
 
+The section `elsewhere` needs the packages that other_collections.py names.
+"""
+
+import sys
 import warnings
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +14,7 @@ from common import main, race, row, table
 
 from ledht_core import DataWarning, kramers_kronig, optical_constants
 from ledht_core.base.classical import dht
-from ledht_core.model.materials.integral import dispersion
+from ledht_core.model.materials.window import dispersion
 from ledht_core.study.families import family, is_unseen
 from ledht_core.study.instrument_windows import SETS, instrument_windows, measurements
 from ledht_core.study.measured import cut_band, material
@@ -63,16 +68,22 @@ def families():
             row(name, group, len(ours), f"{np.median(ours):.3g}", f"{ours.min():.2g}")
 
 
+def calibration(windows):
+    """Return the share of points within 2σ, and the median of σ over the actual error."""
+    covered, ratios = [], []
+    for w in windows:
+        n, std = kramers_kronig(w.k, w.x, return_std=True)
+        error = n - w.n - np.mean(n - w.n)
+        covered.append(np.mean(abs(error) < 2 * std))
+        ratios.append(np.median(std) / np.std(error))
+    return np.mean(covered), np.median(ratios)
+
+
 def bars():
     table("Error bars, held out", "Set", "Points within 2σ", "Median σ over rms error")
     for name, found in held_out().items():
-        covered, ratios = [], []
-        for _, w in found:
-            n, std = kramers_kronig(w.k, w.x, return_std=True)
-            error = n - w.n - np.mean(n - w.n)
-            covered.append(np.mean(abs(error) < 2 * std))
-            ratios.append(np.median(std) / np.std(error))
-        row(name, f"{np.mean(covered):.0%}", f"{np.median(ratios):.2f}")
+        covered, ratio = calibration(window for _, window in found)
+        row(name, f"{covered:.0%}", f"{ratio:.2f}")
 
 
 def spoiled():
@@ -91,6 +102,29 @@ def spoiled():
             for noise, baseline in cases.values()
         ]
         row(name, *(f"{median:.3g}" for median in medians))
+
+
+def elsewhere():
+    if not find_spec("carmapy"):
+        return
+    sys.path.append(str(Path(__file__).parents[1]))
+    from other_collections import SPANS, windows  # noqa: PLC0415 (it needs `scripts`)
+
+    found = list(windows(set_aside=True))
+    groups = {name: [w.repaired for w in found if w.group == name] for name in SPANS}
+    groups["All, where the published n is causal"] = [w.published for w in found if w.published]
+    columns = ("Causal", "Default", "Tenth percentile", "Wins", "Points within 2σ")
+    table("Gain over the padded FFT, in other collections", "Set", "Windows", *columns)
+    for name, part in groups.items():
+        causal = [gain(kramers_kronig(w.k, w.x, method="causal"), w) for w in part]
+        ours = default_gains(part)
+        figures = (np.median(causal), np.median(ours), np.quantile(ours, 0.1))
+        shares = (np.mean(ours > 1), calibration(part)[0])
+        row(name, len(part), *(f"{v:.3g}" for v in figures), *(f"{v:.0%}" for v in shares))
+    table("By family, in other collections", "Family", "Windows", "Median gain", "Least gain")
+    for name in sorted({w.family for w in found}):
+        ours = default_gains(w.repaired for w in found if w.family == name)
+        row(name, len(ours), f"{np.median(ours):.3g}", f"{ours.min():.2g}")
 
 
 def picture():
@@ -127,4 +161,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    main(gains, families, bars, spoiled, picture, speed)
+    main(gains, families, bars, spoiled, elsewhere, picture, speed)

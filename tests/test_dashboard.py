@@ -195,9 +195,10 @@ def test_starts_remark_is_true(name):
     case = CASES[name]
     frames = {edge: frame(case, edge) for edge in range(case.edges[0], case.edges[1], 40)}
     ratios = {edge: f.error("DHT-Pad") / f.error("LeDHT") for edge, f in frames.items()}
-    assert 1.5 < np.median(list(ratios.values())) < 3
+    assert 2.5 < np.median(list(ratios.values())) < 3
     assert ratios[3000] < 1
-    assert 3330 < max(ratios, key=ratios.get) < 3450
+    best = max(ratios, key=ratios.get)
+    assert min(abs(best - top) for top in (2940, 3340)) < 70  # The C–H and O–H bands.
     assert all(is_unseen(case.material) for case in CASES.values())
 
 

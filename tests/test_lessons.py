@@ -78,7 +78,7 @@ QUOTED = [
     (3, "0.67", "matrix_row", "Largest weight", {"position": 50, "noise": 0.1}),
     (4, "1", "failure", "Noise gain", {"trained_noise": 0.01}),
     (6, "0.014", "index", "DHT-Pad error", {"edge": 3400}),
-    (6, "0.0043", "index", "DHT-Pad error", {"edge": 3240}),
+    (6, "0.0033", "index", "DHT-Pad error", {"edge": 3160}),
 ]
 
 
@@ -159,9 +159,9 @@ def test_claims_of_lesson_6():
     assert x[[k.argmax(), n.argmax(), n.argmin()]] == pytest.approx([3340, 3200, 3460], abs=10)
     assert max(shown("index", "LeDHT error"), shown("index", "DHT-Pad error")) < 0.002
     assert miss("index", "DHT-Pad", edge=3400)[-1] > 0.014
-    assert lead("index", edge=3400) > 3
-    assert lead("index", edge=3240) < 2
-    assert shown("index", "LeDHT error", edge=3240) > 2 * shown("index", "LeDHT error", edge=3400)
+    assert lead("index", edge=3400) > 10
+    assert lead("index", edge=3160) < 2
+    assert shown("index", "LeDHT error", edge=3160) > 2 * shown("index", "LeDHT error", edge=3400)
 
     x, _, k = whole.between(950, 1650)
     assert x[k.argmax()] == pytest.approx(1050, abs=5)

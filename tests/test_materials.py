@@ -12,11 +12,12 @@ from scipy.integrate import quad
 from ledht_core import kramers_kronig
 from ledht_core.base.axis import Axis
 from ledht_core.base.classical import dht
-from ledht_core.model.materials.integral import dispersion
 from ledht_core.model.materials.transform import Materials, for_k
-from ledht_core.model.materials.window import averaging
+from ledht_core.model.materials.window import averaging, dispersion
 from ledht_core.study.families import family, is_unseen
+from ledht_core.study.instrument_windows import measurements
 from ledht_core.study.measured import material
+from ledht_core.study.responses import relative_rms
 
 pytestmark = pytest.mark.filterwarnings("ignore::ledht_core.DataWarning")
 UNSEEN = ("ethanol", "methanol", "propanol", "dimethyl_methylphosphonate")
@@ -115,6 +116,36 @@ def test_what_cannot_be_k_is_left_to_the_causal_transform(scale):
     x, _, k = window("toluene", 900, 1800)
     ours, theirs = (kramers_kronig(scale * k, x, method=m) for m in (None, "causal"))
     assert ours == pytest.approx(theirs)
+
+
+def test_clean_oscillators_are_found_to_one_per_cent_in_narrow_windows():
+    rng = np.random.default_rng(11)
+    for ratio in np.repeat([1.5, 2, 4, 8], 5):
+        x = np.linspace(1, ratio, 400) * 10 ** rng.uniform(2.3, 4)
+        size = (rng.integers(1, 4), 1)
+        centre = x[0] * ratio ** rng.uniform(0.2, 0.8, size)
+        damping = np.ptp(x) * 10 ** rng.uniform(-1.6, -1, size)
+        bands = damping * centre / (centre**2 - x**2 - 1j * damping * x)
+        index = np.sqrt(2.2 + np.sum(10 ** rng.uniform(-1.3, 0.7, size) * bands, axis=0))
+        saved = np.array([float(f"{k:.5g}") for k in index.imag])
+        assert relative_rms(kramers_kronig(saved, x), index.real) < 0.01
+
+
+def test_guessed_bands_far_above_the_window_add_no_constant():
+    # Fused silica's Sellmeier formula (Malitson 1965), less its infrared term, gives 1.451.
+    whole = next(m for m in measurements() if (m.substance, m.page) == ("SiO2", "Franta")).constants
+    x = np.linspace(650, 4000, 801)
+    n, k = (np.interp(x, whole.x, column) for column in (whole.n, whole.k))
+    found, std = kramers_kronig(k, x, anchors={np.inf: 1.451}, return_std=True)
+    assert found[-1] == pytest.approx(n[-1], abs=0.02)
+    assert np.median(std) < 0.05
+
+
+def test_a_cut_band_gets_a_warning_only_if_it_leaves_n_in_doubt():
+    x, _, k = window("toluene", 650, 4000, 6401)
+    assert not for_k(Axis(x)).check(k[None])
+    x, _, k = window("toluene", 740, 1000)
+    assert "cuts strong absorption at its low" in for_k(Axis(x)).check(k[None])[0]
 
 
 def test_a_window_that_it_never_trained_on_is_left_to_the_causal_transform():

@@ -33,8 +33,8 @@ class Case(NamedTuple):
 
 
 _PAST_THE_TOP = (
-    "Over the whole drag, LeDHT is typically about twice as close. It gains most just past the top "
-    "of a band, and loses near 3000."
+    "Over the whole drag, LeDHT is typically nearly three times as close. It gains most near the "
+    "top of a band, and loses near 3000."
 )
 #: The materials model has seen no alcohol. A test holds the remarks to the numbers.
 CASES = {
@@ -45,8 +45,8 @@ CASES = {
         800,
         1600,
         (1000, 1550),
-        1200,
-        "This is ethanol's fingerprint region. In a gap between bands, padding is a good guess.",
+        1240,
+        "This is ethanol's fingerprint region. LeDHT is closer at most edges, but not at this one.",
     ),
 }
 

@@ -15,8 +15,8 @@ from .descent import fit
 from .examples import Library, examples
 from .loss import gradient
 
-AXES, WINDOWS = 1100, 700
-NETWORKS, HIDDEN, STEPS, BATCH = 3, (192, 192, 128), 12_000, 256
+AXES, WINDOWS = 2400, 700
+NETWORKS, HIDDEN, STEPS, BATCH = 4, (192, 192, 128), 25_000, 256
 
 
 def dataset(library, rng, axes):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import nnls
 
-from ledht_core.model.materials.integral import dispersion
+from ledht_core.model.materials.window import dispersion
 
 STEP = 7e-4
 #: Every spectrum is kept at these wavenumbers, even in log ν, so that a shift rescales it.
@@ -42,15 +42,15 @@ def spread(rng, low, high, size=None):
     return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
 
-def _band(centre, width, gaussian=0.0):
+def band(centre, width, gaussian=0.0):
     """Return a band of height 1 and half-width `width`: an oscillator, a Gaussian or a blend."""
     centre, width, gaussian = float(centre), float(width), float(gaussian)
     detuning = ((GRID - centre**2 / GRID) / (2 * width)) ** 2
-    band = (1 - gaussian) * centre / GRID / (1 + detuning)
+    shape = (1 - gaussian) * centre / GRID / (1 + detuning)
     if gaussian:
         near = slice(*np.searchsorted(GRID, [centre - 4 * width, centre + 4 * width]))
-        band[near] += gaussian * np.exp(-0.693 * detuning[near])
-    return band
+        shape[near] += gaussian * np.exp(-0.693 * detuning[near])
+    return shape
 
 
 _SIZE = next_fast_len(2 * len(GRID), real=True)
@@ -58,10 +58,14 @@ _LAGS = np.fft.fftfreq(_SIZE, 1 / _SIZE).round()
 _KERNEL = rfft(_LAGS % 2 * 4 * STEP / np.pi / -np.expm1(2 * STEP * (_LAGS + (_LAGS == 0))))
 
 
-def _index(loss, background, carriers=0):
+def real_part(imaginary):
+    """Return the Kramers–Kronig integral of a spectrum on the grid."""
+    return irfft(rfft(imaginary, _SIZE) * _KERNEL, _SIZE)[: len(GRID)]
+
+
+def index(loss, background, carriers=0):
     """Return n + ik of the material whose ε″ is `loss`."""
-    real = irfft(rfft(loss, _SIZE) * _KERNEL, _SIZE)[: len(GRID)]
-    return np.sqrt((background + real + 1j * loss + carriers).astype("c8"))
+    return np.sqrt((background + real_part(loss) + 1j * loss + carriers).astype("c8"))
 
 
 #: Group frequencies: how often a molecule has the group, then the centre, its scatter, the
@@ -91,12 +95,12 @@ _ANIONS = [
 ]
 
 
-def _electronic(rng, gap):
+def electronic(rng, gap):
     """Return ε″ of a few transitions above a gap, with an Urbach tail below it."""
     loss = np.zeros_like(GRID)
     for _ in range(rng.integers(2, 7)):
         centre = gap * spread(rng, 1.05, 2.5) + rng.uniform(0, 40_000) * rng.random()
-        loss += spread(rng, 0.1, 1) * _band(centre, centre * spread(rng, 0.04, 0.4), rng.random())
+        loss += spread(rng, 0.1, 1) * band(centre, centre * spread(rng, 0.04, 0.4), rng.random())
     tail = float(gap * spread(rng, 0.005, 0.08))
     above = tail * np.logaddexp(0, ((GRID - float(gap)) / tail).clip(-30))
     loss *= (above / (above + float(gap * spread(rng, 0.05, 1)))) ** float(rng.uniform(0.5, 2))
@@ -110,19 +114,19 @@ def molecular(rng):
         amount = spread(rng, 0.3, 1.5) * (rng.random() < chance)
         for centre, scatter, width, height in bands if amount else []:
             for share in rng.dirichlet(np.ones(rng.integers(1, 3))):
-                k += (amount * share * height * rng.lognormal(0, 0.4)) * _band(
+                k += (amount * share * height * rng.lognormal(0, 0.4)) * band(
                     rng.normal(centre, scatter),
                     width * rng.lognormal(0, 0.25) * (broad if width < 50 else 1),
                     shape if width < 50 else rng.uniform(0.6, 1),
                 )
     busy = spread(rng, 0.003, 0.04)
     for centre in rng.triangular(150, 1150, 1520, rng.integers(5, 22)):
-        k += busy * rng.lognormal(0, 1) * _band(centre, broad * spread(rng, 4, 22), shape)
-    k += spread(rng, 0.001, 0.05) * _band(spread(rng, 40, 150), spread(rng, 30, 100), 0.5)
-    k += spread(rng, 1e-4, 3e-3) * _band(rng.uniform(900, 1400), 500, 0.7)
+        k += busy * rng.lognormal(0, 1) * band(centre, broad * spread(rng, 4, 22), shape)
+    k += spread(rng, 0.001, 0.05) * band(spread(rng, 40, 150), spread(rng, 30, 100), 0.5)
+    k += spread(rng, 1e-4, 3e-3) * band(rng.uniform(900, 1400), 500, 0.7)
     # Visible dispersion is small in the infrared, and many published tables leave it out.
-    ultraviolet = rng.uniform(0, 1) * (rng.random() < 0.6) * _band(90_000, 15_000, 1)
-    return _index(3 * k + ultraviolet, rng.uniform(1.8, 2.2))
+    ultraviolet = rng.uniform(0, 1) * (rng.random() < 0.6) * band(90_000, 15_000, 1)
+    return index(3 * k + ultraviolet, rng.uniform(1.8, 2.2))
 
 
 def dye(rng):
@@ -132,12 +136,12 @@ def dye(rng):
         coupling, width = spread(rng, 0.2, 2), first * spread(rng, 0.025, 0.12)
         height, shape = strength * spread(rng, 0.3, 1), rng.choice([1, 1, 0.9, 0.5])
         for quanta in range(4):
-            loss += height * _band(first + 1400 * quanta, width * (1 + quanta / 4), shape)
+            loss += height * band(first + 1400 * quanta, width * (1 + quanta / 4), shape)
             height *= coupling / (quanta + 1)
         first *= spread(rng, 1.1, 1.7)
         strength = (strength * spread(rng, 0.1, 0.8)) ** 0.5 * min(1, 2 * strength)
-    loss += spread(rng, 0.1, 1.5) * _electronic(rng, rng.uniform(35_000, 60_000))
-    return _index(loss, rng.uniform(1.2, 2))
+    loss += spread(rng, 0.1, 1.5) * electronic(rng, rng.uniform(35_000, 60_000))
+    return index(loss, rng.uniform(1.2, 2))
 
 
 def solid(rng):
@@ -148,7 +152,7 @@ def solid(rng):
     for centre, scatter, width, height in [*bands, (250, 90, 25, 2)]:
         middle = max(rng.normal(centre, 0.7 * scatter), 70)
         for share in rng.dirichlet(np.ones(rng.integers(1, 5))):
-            loss += (share * height / disorder * rng.lognormal(0, 0.5)) * _band(
+            loss += (share * height / disorder * rng.lognormal(0, 0.5)) * band(
                 max(rng.normal(middle, 0.8 * scatter), 50),
                 width * disorder * rng.lognormal(0, 0.35),
                 shape,
@@ -156,26 +160,13 @@ def solid(rng):
     if rng.random() < 0.35:
         water = spread(rng, 0.02, 0.8)
         for _ in range(rng.integers(1, 4)):
-            loss += water / 2 * _band(rng.normal(3400, 130), spread(rng, 25, 220), 0.9)
-        loss += water / 3 * _band(rng.normal(1640, 20), spread(rng, 15, 50), 0.5)
-        loss += water * _band(rng.normal(650, 80), 170, 0.9)
+            loss += water / 2 * band(rng.normal(3400, 130), spread(rng, 25, 220), 0.9)
+        loss += water / 3 * band(rng.normal(1640, 20), spread(rng, 15, 50), 0.5)
+        loss += water * band(rng.normal(650, 80), 170, 0.9)
     gap = spread(rng, 5000, 70_000)
-    loss += spread(rng, 0.4, 2) * (2e5 / gap) * _electronic(rng, gap)
+    loss += spread(rng, 0.4, 2) * (2e5 / gap) * electronic(rng, gap)
     carriers = 0
     if rng.random() < 0.15:
         plasma = spread(rng, 1000, 90_000)
         carriers = -(plasma**2) / (GRID * (GRID + 1j * plasma * spread(rng, 0.005, 0.5)))
-    return _index(loss, rng.uniform(1, 2), carriers)
-
-
-def arbitrary(rng):
-    """Return k of a model spectrum that is like no material, and the range worth looking at."""
-    middle, scatter = spread(rng, 60, 40_000), spread(rng, 0.1, 1.2)
-    width, shape = spread(rng, 0.004, 0.5), rng.choice([0, 0, 0, rng.random(), 1])
-    k = np.zeros_like(GRID)
-    for centre in middle * rng.lognormal(0, scatter, int(spread(rng, 1, 12))):
-        k += spread(rng, 0.1, 1) * _band(centre, centre * width * spread(rng, 0.5, 3), shape)
-    k *= spread(rng, 0.02, 30)
-    if rng.random() < 0.4:
-        k = abs(_index(k, rng.uniform(1, 4)).imag)
-    return k, middle * np.exp((2 * scatter + 1) * np.array([-1, 1]))
+    return index(loss, rng.uniform(1, 2), carriers)

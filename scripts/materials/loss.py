@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ledht_core.model.materials.prediction import SOFT, decode
+from ledht_core.model.materials.prediction import LIMITS, SOFT, decode
 
 from .examples import QUADRATURE
 
@@ -10,13 +10,13 @@ from .examples import QUADRATURE
 def gradient(outputs, shapes, guess, target, k, floor, padded, anchored, real):
     """Return the gradient, a row for each window.
 
-    The main term is the logarithm of the squared error in n. It counts for less once that is 50
+    The main term is the logarithm of the squared error in n. It counts for less once that is 100
     times below the padded FFT's, and for up to twice as much when it is above.
     """
     found = decode(outputs, guess)
     error = (found.values[:, None] @ shapes)[:, 0] - target
     squared, padded = error**2 @ QUADRATURE[:, None] + floor, padded + floor
-    weight = 1 / (squared + 0.02 * padded) + squared / (squared**2 + padded**2)
+    weight = 1 / (squared + 0.01 * padded) + squared / (squared**2 + padded**2)
     pull = 2 * error * QUADRATURE * weight
     pull[:, -1:] = 0.1 * anchored * error[:, -1:] / (error[:, -1:] ** 2 + 1e-4)
     values = (shapes @ pull[:, :, None])[:, :, 0]
@@ -39,4 +39,6 @@ def gradient(outputs, shapes, guess, target, k, floor, padded, anchored, real):
         0.1 * (0.025 - beyond.astype("f4")) for beyond in (true < found.low, true > found.high)
     )
     total = np.hstack([values, scales, down, up, found.trust - real])
+    # An output that `decode` clips would otherwise be pushed on for ever.
+    total = np.where(outputs == outputs.clip(*LIMITS), total, 0.1 * np.sign(outputs))
     return total / np.maximum(1, np.linalg.norm(total, axis=1, keepdims=True) / 6)

@@ -26,12 +26,13 @@ class Outside(NamedTuple):
     """A signal at the `nodes` of a `Causal`, with a row for each spectrum.
 
     Its error is the sum of the rows of `shapes`, each times its own random number, whose standard
-    deviations are `sizes`.
+    deviations are `sizes`. `added` is a term of the real part that only the window's points get.
     """
 
     values: Array
     sizes: Array
     shapes: Array
+    added: Array | float = 0.0
 
 
 class Causal(Transform):
@@ -96,9 +97,9 @@ class Causal(Transform):
         """Transform the rows of `f`. A row that is not finite becomes NaN."""
         good = np.isfinite(f).all(axis=1, keepdims=True)
         f = np.where(good, f, 0.0)
-        values, sizes, shapes = self.outside(f)
+        values, sizes, shapes, added = self.outside(f)
         whole = self._join(values, f)
-        g, bars, contradicted = -self._inside(whole)[:, self._window], None, 0
+        g, bars, contradicted = -(self._inside(whole)[:, self._window] + added), None, 0
         if anchors is not None or std:
             shapes = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
             modes, far = self._inside(shapes)[:, self._window], None
@@ -128,7 +129,7 @@ class Causal(Transform):
     def beyond(self, f: Array) -> Beyond:
         """Return the signal outside the window, for half a window on each side."""
         good = np.isfinite(f).all(axis=1, keepdims=True)
-        values, sizes, shapes = self.outside(np.where(good, f, 0.0))
+        values, sizes, shapes, _ = self.outside(np.where(good, f, 0.0))
         x, band = self.x, 2 * np.sqrt(sizes**2 @ shapes**2)
         near = (self.nodes > max(x[0] - np.ptp(x) / 2, x[0] / 4)) & (
             self.nodes < x[-1] + np.ptp(x) / 2

@@ -1,6 +1,5 @@
 """The networks' prediction of k beyond a window, and of how far to trust it."""
 
-from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
@@ -12,11 +11,11 @@ from ...base.validation import Array
 from .network import activations
 from .window import NODES, describe
 
-Networks = Sequence[Sequence[Array]]
 #: k is compared as log(k + SOFT), in units of the spectrum's height.
 SOFT = 0.003
 #: The outputs: k and the baseline, their errors, both sides of k's band, and the trust.
 HEADS = np.cumsum([2 * NODES + 1, 2 * NODES + 1, 2 * NODES, 2 * NODES, 1])
+LIMITS = (-12, 8)
 
 
 class Prediction(NamedTuple):
@@ -29,17 +28,17 @@ class Prediction(NamedTuple):
     #: The 95% band of k.
     low: Array
     high: Array
-    #: From 1 for a spectrum like a real material's, to 0 for one unlike any.
+    #: The chance that the spectrum is a material's, and not a noise-free formula's.
     trust: Array
 
 
 def decode(outputs: Array, guess: Array) -> Prediction:
-    """Return what one network's outputs mean, in units of the spectrum's height."""
-    value, scale, down, up, trust = np.split(outputs.clip(-12, 8), HEADS[:-1], axis=1)
-    k = np.exp(value[:, :-1] + guess)
+    """Return what the networks' outputs mean, in units of the spectrum's height."""
+    value, scale, down, up, trust = np.split(outputs.clip(*LIMITS), HEADS[:-1], axis=-1)
+    k = np.exp(value[..., :-1] + guess)
     return Prediction(
-        np.hstack([k, 0.01 * value[:, -1:]]),
-        np.hstack([np.exp(scale[:, :-1] + guess - 1), 0.003 * np.exp(scale[:, -1:])]),
+        np.concatenate([k, 0.01 * value[..., -1:]], axis=-1),
+        np.exp(scale + np.pad(guess - 1, [(0, 0), (0, 1)], constant_values=np.log(0.003))),
         (k + SOFT) * np.exp(-down.clip(0)) - SOFT,
         (k + SOFT) * np.exp(up.clip(0)) - SOFT,
         expit(trust),
@@ -47,18 +46,17 @@ def decode(outputs: Array, guess: Array) -> Prediction:
 
 
 @cache
-def shipped() -> Networks:
-    """Return the layers of each network that `scripts/materials` trained."""
+def shipped() -> list[Array]:
+    """Return the layers that `scripts/materials` trained. Each has a matrix for every network."""
     with (files(__package__) / "weights.npz").open("rb") as file, np.load(file) as stored:
-        return [list(net) for net in zip(*(a.astype(float) for a in stored.values()), strict=True)]
+        return [layer.astype(float) for layer in stored.values()]
 
 
-def predict(means: Array, low: float, high: float, networks: Networks) -> Prediction:
+def predict(means: Array, low: float, high: float) -> Prediction:
     """Return the networks' joint prediction from the binned k of a window in cm⁻¹."""
     column = np.ones((len(means), 1))
     features, height, guess = describe(means, np.log(low) * column, np.log(high / low) * column)
-    each = [decode(activations(layers, features)[-1], guess) for layers in networks]
-    values, scales, lows, highs, trust = (np.array(part) for part in zip(*each, strict=True))
+    values, scales, lows, highs, trust = decode(activations(shipped(), features)[-1], guess)
     return Prediction(
         height * values.mean(axis=0),
         height * np.sqrt((scales**2).mean(axis=0) + values.var(axis=0)),
