@@ -95,6 +95,13 @@ def test_a_band_narrower_than_the_step_is_named():
             kramers_kronig(1 / (1 + ((NU - centre) / 1.5) ** 2), NU)
 
 
+def test_a_weak_edge_is_named_if_much_is_guessed_beyond_it():
+    x, _, k = material("propanol", 4)  # It still absorbs where the table ends.
+    assert k[0] < 0.3 * k.max()
+    with pytest.warns(DataWarning, match="cuts absorption at its low-frequency end"):
+        kramers_kronig(k, x, method="causal")
+
+
 def test_the_reverse_direction():
     loss = kramers_kronig(EPSILON.real, NU, quantity="real-permittivity")
     assert np.sqrt(np.mean((loss - EPSILON.imag) ** 2)) < 0.02 * np.std(EPSILON.imag)

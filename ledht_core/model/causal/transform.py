@@ -15,6 +15,9 @@ from .outside import Edge
 
 #: An edge whose relative misfit is far below this is taken to be a sum of the fitted responses.
 EXACT = 2e-4
+#: A cut gets a warning if the edge is above the first share of the peak, and what is guessed
+#: beyond it is more than the second share of the result's spread.
+_EDGE, _GUESSED = 0.03, 0.05
 #: Standard deviations outside: a share of the prediction and the edge value, and for each bump a
 #: share of the range, for unseen bands. One that is very near would show at the edge.
 _DOUBT, _UNSEEN = 0.5, np.array([0.003, 0.05, 0.25, 0.25, 0.05])
@@ -139,21 +142,27 @@ class Causal(Transform):
         return Beyond(self.nodes[near], *rows)
 
     def check(self, f: Array) -> list[str]:
-        """Warn of bands that the axis does not resolve, and of strong absorption that is cut."""
+        """Warn of bands that the axis does not resolve, and of absorption that is cut."""
         some = f[:: 1 + len(f) // 8]
-        return [*unresolved(f), *(self._cut(some) if _strong_edges(some).any() else ())]
+        return [*unresolved(f), *(self._cut(some) if _absorbs_at_edges(some).any() else ())]
 
     def _cut(self, f: Array) -> list[str]:
-        cut = (_strong_edges(f) & (self._fit(f)[1][:, [0, -1]] > 0.5)).mean(axis=0) > 0.2
-        ends = " and ".join(np.array(["low", "high"])[cut & [self.x[0] > 0, True]])
+        """Warn where a continuation that is only a guess accounts for much of the result."""
+        values, inexact = self._fit(f)
+        sides = np.array([self.nodes < self.x[0], self.nodes > self.x[0]])
+        alone = self._join(values[:, None] * sides, np.zeros((len(f), 2, self.axis.n)))
+        effect = self._inside(np.vstack(alone))[:, self._window].std(axis=1).reshape(-1, 2)
+        cut = _absorbs_at_edges(f) & (effect > _GUESSED * f.std(axis=1, keepdims=True))
+        cut &= inexact[:, [0, -1]] > 0.5
+        ends = " and ".join(np.array(["low", "high"])[cut.mean(axis=0) > 0.2])
         return [
-            f"The window cuts strong absorption at its {ends}-frequency end, so the result depends "
-            "on what is assumed beyond it. See the error bars, add anchors, or measure further."
+            f"The window cuts absorption at its {ends}-frequency end, so the result depends on "
+            "what is assumed beyond it. See the error bars, add anchors, or measure further."
         ] * bool(ends)
 
 
-def _strong_edges(f: Array) -> Array:
-    return f[:, [0, -1]] > 0.3 * f.max(axis=1, keepdims=True).clip(0)
+def _absorbs_at_edges(f: Array) -> Array:
+    return f[:, [0, -1]] > _EDGE * f.max(axis=1, keepdims=True).clip(0)
 
 
 def unresolved(f: Array) -> list[str]:
