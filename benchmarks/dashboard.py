@@ -77,7 +77,10 @@ def opened(browser, address):
 
 
 def drag(page, name):
-    """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one."""
+    """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one.
+
+    In a lesson the last is plotly's own redraw, which waits until the hand has rested for 0.25 s.
+    """
     slider = page.get_by_role("slider", name=name, exact=True).first
     slider.scroll_into_view_if_needed()
     box = slider.bounding_box()
