@@ -151,7 +151,7 @@ class Causal(Transform):
         values, inexact = self._fit(f)
         sides = np.array([self.nodes < self.x[0], self.nodes > self.x[0]])
         alone = self._join(values[:, None] * sides, np.zeros((len(f), 2, self.axis.n)))
-        effect = self._inside(np.vstack(alone))[:, self._window].std(axis=1).reshape(-1, 2)
+        effect = self._inside(np.concatenate(alone))[:, self._window].std(axis=1).reshape(-1, 2)
         cut = _absorbs_at_edges(f) & (effect > _GUESSED * f.std(axis=1, keepdims=True))
         cut &= inexact[:, [0, -1]] > 0.5
         ends = " and ".join(np.array(["low", "high"])[cut.mean(axis=0) > 0.2])
