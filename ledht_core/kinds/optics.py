@@ -18,7 +18,6 @@ from ..base.stack import Stack
 from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
 from ..base.validation import Array, InputError, check_number
 from ..model.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
-from ..model.causal.reverse import Reverse
 from ..model.recipe import Recipe
 from ..model.transform import Classical, Transform
 from ..model.uncertainty import estimate_noise
@@ -137,7 +136,8 @@ class FromK(Optical):
         """Return the transform that `method` names. For k, the default knows real materials."""
         if method not in (None, "causal"):
             return super().transform(method, stack)
-        from ..model.causal.transform import causal  # noqa: PLC0415 (slow to import)
+        from ..model.causal.reverse import Reverse  # noqa: PLC0415 (slow to import)
+        from ..model.causal.transform import causal  # noqa: PLC0415
         from ..model.materials.transform import for_k  # noqa: PLC0415
 
         if method is None and self.floating and not self.squared:
