@@ -11,14 +11,10 @@ from common import main, row, table
 
 from ledht_core import DataWarning, LeDHT
 from ledht_core.base.classical import BASELINES
-from ledht_core.study.measured import (
-    HELD_OUT,
-    any_window,
-    cut_band,
-)
+from ledht_core.datasets.measured import HELD_OUT, any_window, cut_band
+from ledht_core.datasets.synthetic import TestSet
 from ledht_core.study.paper import experiments
 from ledht_core.study.scores import Scores, methods, mse, score, shape_error
-from ledht_core.study.synthetic import TestSet
 
 X = np.arange(-200.0, 201)
 MIXED = ("gaussian", "lorentzian")

@@ -16,11 +16,11 @@ from crikit.cri.error_correction import PhaseErrCorrectALS, ScaleErrCorrectSG
 from crikit.cri.kk import KramersKronig
 
 from ledht_core import raman_from_cars
-from ledht_core.study.glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
-from ledht_core.study.measured import HELD_OUT
+from ledht_core.datasets.glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
+from ledht_core.datasets.measured import HELD_OUT
+from ledht_core.datasets.simulated import CONDITIONS, Conditions, from_materials, simulate
 from ledht_core.study.paper import Measurement
 from ledht_core.study.scores import mse
-from ledht_core.study.simulated import CONDITIONS, Conditions, from_materials, simulate
 
 NIST = os.environ.get("NIST_IMAGE")
 #: Rows of glycerol and of glass. Development used 40 and 70, and other seeds than this.

@@ -14,10 +14,10 @@ from common import main, race, row, table
 
 from ledht_core import DataWarning, kramers_kronig, optical_constants
 from ledht_core.base.classical import dht
-from ledht_core.model.materials.window import dispersion
-from ledht_core.study.families import family, is_unseen
+from ledht_core.datasets.families import family, is_unseen
+from ledht_core.datasets.measured import cut_band, material
+from ledht_core.methods.optics.materials.window import dispersion
 from ledht_core.study.instrument_windows import SETS, instrument_windows, measurements
-from ledht_core.study.measured import cut_band, material
 
 warnings.simplefilter("ignore", DataWarning)
 

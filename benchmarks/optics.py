@@ -9,10 +9,10 @@ from common import isolated, main, race, row, table
 from elli.kkr import im2re
 
 from ledht_core import DataWarning, kramers_kronig, optical_constants
-from ledht_core.model.causal.inside import hat_integrals
-from ledht_core.study.families import is_unseen
+from ledht_core.base.kramers_kronig import hat_integrals
+from ledht_core.datasets.families import is_unseen
+from ledht_core.datasets.measured import material
 from ledht_core.study.instrument_windows import measurements
-from ledht_core.study.measured import material
 from ledht_core.study.responses import AXES, FAMILIES, random_axis, random_response, relative_rms
 
 #: The design was settled on seeds below 10.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import h5py
 import numpy as np
 
+from ledht_core.datasets.measured import Constants
 from ledht_core.study.instrument_windows import SETS, measurements, window
-from ledht_core.study.measured import Constants
 from scripts.materials.library import GRID, complete, real_part
 
 #: A model-labelled pattern for the file names of each family. The first that matches wins.

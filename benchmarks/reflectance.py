@@ -10,8 +10,8 @@ import numpy as np
 from common import main, row, table
 
 from ledht_core.base.spectra import Spectra
+from ledht_core.datasets.families import family, is_unseen
 from ledht_core.pipeline import Request, run
-from ledht_core.study.families import family, is_unseen
 from ledht_core.study.instrument_windows import SETS, instrument_windows, measurements
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from common import isolated, main, race, row, table, timed
 
 from ledht_core import LeDHT, dht
-from ledht_core.study.simulated import lorentzian_stack
-from ledht_core.study.synthetic import TestSet
+from ledht_core.datasets.simulated import lorentzian_stack
+from ledht_core.datasets.synthetic import TestSet
 
 #: The paper's 100,000 draws in 3 replicates, with noise and offsets, by the reference code.
 PEER_TRAINING = """

@@ -9,17 +9,17 @@ import numpy as np
 from common import main, row, table
 
 from ledht_core import DataWarning, LeDHT, kramers_kronig
+from ledht_core.app.plots.base import COLOURS
 from ledht_core.base.axis import Axis
 from ledht_core.base.classical import kernel_matrix
-from ledht_core.model.auto.choice import choose
-from ledht_core.model.training import dense
-from ledht_core.model.training.moments import solve
-from ledht_core.plots.base import COLOURS
+from ledht_core.datasets.labs import wide_spectra
+from ledht_core.datasets.measured import HELD_OUT, any_window, cut_band
+from ledht_core.datasets.synthetic import TestSet
+from ledht_core.matrix.auto.choice import choose
+from ledht_core.matrix.training import dense
+from ledht_core.matrix.training.moments import solve
 from ledht_core.study.instrument_windows import measurements, window
-from ledht_core.study.labs import wide_spectra
-from ledht_core.study.measured import HELD_OUT, any_window, cut_band
 from ledht_core.study.scores import mse, shape_error
-from ledht_core.study.synthetic import TestSet
 
 X = np.arange(-200.0, 201)
 #: The rules were developed on other seeds.

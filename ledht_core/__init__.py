@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .base.classical import dht
+    from .base.findings import Finding
     from .base.spectra import Spectra
     from .base.units import raman_shift
     from .base.validation import DataWarning, InputError
     from .files.reading import read_spectra
     from .library.cars import Raman, raman_from_cars
     from .library.estimator import LeDHT, load
-    from .library.optics import kramers_kronig, optical_constants
-    from .model.recipe import Recipe
+    from .library.optics import OpticalConstants, kramers_kronig, optical_constants
+    from .matrix.recipe import Recipe
 
 __version__ = version("ledht")
 __all__ = [
     "DataWarning",
+    "Finding",
     "InputError",
     "LeDHT",
+    "OpticalConstants",
     "Raman",
     "Recipe",
     "Spectra",
@@ -39,11 +42,13 @@ _HOMES = {
     "load": ".library.estimator",
     "read_spectra": ".files.reading",
     "Spectra": ".base.spectra",
-    "Recipe": ".model.recipe",
+    "Recipe": ".matrix.recipe",
     "Raman": ".library.cars",
     "raman_from_cars": ".library.cars",
     "kramers_kronig": ".library.optics",
     "optical_constants": ".library.optics",
+    "OpticalConstants": ".library.optics",
+    "Finding": ".base.findings",
     "raman_shift": ".base.units",
     "DataWarning": ".base.validation",
     "InputError": ".base.validation",

@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .base.axis import Axis
+from .base.findings import Finding
 from .base.spectra import QUANTITIES, Numbered, Output, Scale, Spectra
 from .base.stack import Stack
 from .base.threads import in_blocks
+from .base.transform import Transform
 from .base.units import UNITS
 from .base.validation import (
     Array,
@@ -27,8 +29,7 @@ from .base.validation import (
 )
 from .kinds import KINDS, kind_for
 from .kinds.kind import Block, Computed, Kind
-from .model.recipe import Recipe
-from .model.transform import Transform
+from .matrix.recipe import Recipe
 
 #: The check of fit looks at no more spectra than this, so that it is cheap on any stack.
 CHECKED = 128
@@ -106,6 +107,7 @@ class Result(NamedTuple):
     arrays: dict[str, Array]
     plan: Plan
     warnings: list[str]
+    findings: tuple[Finding, ...] = ()
 
 
 def run(spectra: Spectra, request: Request) -> Result:
@@ -166,8 +168,12 @@ def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
         outputs,
         request.arrays or tuple(output.name for output in outputs),
         np.dtype(request.dtype),
-        [*said, *kind.warnings],
-        [*kind.notes, *(() if fitted else transform.described()[1])],
+        [*said, *kind.warnings, *(f.message for f in kind.findings if f.level == "warning")],
+        [
+            *kind.notes,
+            *(f.message for f in kind.findings if f.level == "note"),
+            *(() if fitted else transform.reasons),
+        ],
     )
     if check:
         made.warnings.extend(made.check(stack.sample))

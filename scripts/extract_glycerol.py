@@ -1,4 +1,4 @@
-"""Make the glycerol extract in ledht_core/study/data from NIST's whole image.
+"""Make the glycerol extract in ledht_core/datasets/data from NIST's whole image.
 
 pip download --no-deps --no-binary hilbert-toolkit hilbert-toolkit==0.1.4
 python scripts/extract_glycerol.py hilbert-toolkit-0.1.4.tar.gz
@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 
 SHA256 = "dc50101ec51f5442a3907d05df4517018a1515465b379c55b18d1d601ef0ada2"
-DATA = Path(__file__).parents[1] / "ledht_core" / "study" / "data"
+DATA = Path(__file__).parents[1] / "ledht_core" / "datasets" / "data"
 PREFACE = """\
 glycerol.npz is an extract of Examples/Glycerol_Coverslip_XZ.h5 in hilbert-toolkit 0.1.4, by
 Charles H. Camp Jr. at NIST. scripts/extract_glycerol.py selects and averages its spectra, and

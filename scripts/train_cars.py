@@ -1,4 +1,4 @@
-"""Train the network of ledht_core/kinds/cars on simulated spectra: train_cars.py [STEPS [FILE]].
+"""Train the network of ledht_core/methods/cars on simulated spectra: train_cars.py [STEPS [FILE]].
 
 It sees no measurement, and nothing from the simulator that the benchmark uses.
 """
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import profile
-from ledht_core.kinds.cars import network
+from ledht_core.methods.cars import network
 
 N, BATCH, WIDTH, DEPTH = 512, 1024, 192, 3
 U = np.linspace(0, 1, N, dtype=np.float32)

@@ -8,10 +8,10 @@ from collections import Counter
 import numpy as np
 from scipy.special import wofz
 
-from ledht_core.kinds.reflectance import ends, learned
-from ledht_core.model.causal.inside import Inside
-from ledht_core.model.materials.network import activations
-from ledht_core.study.families import is_unseen
+from ledht_core.base.kramers_kronig import Inside
+from ledht_core.datasets.families import is_unseen
+from ledht_core.methods.network import activations
+from ledht_core.methods.reflectance import ends, learned
 from ledht_core.study.instrument_windows import measurements
 from scripts.materials.descent import fit
 from scripts.materials.library import GRID, dye, molecular, solid, spread

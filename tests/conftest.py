@@ -6,7 +6,7 @@ from served import browser, profile, server, visit  # noqa: F401 (fixtures)
 
 from ledht_core import LeDHT
 from ledht_core.cli import main
-from ledht_core.study.synthetic import TestSet
+from ledht_core.datasets.synthetic import TestSet
 
 #: For tests that knowingly give a matrix data that do not suit it, such as white noise.
 unsuited = pytest.mark.filterwarnings(

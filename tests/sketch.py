@@ -4,9 +4,9 @@ from html import escape
 
 import numpy as np
 
-from ledht_core.plots.base import COLOURS
-from ledht_core.widgets.frontend import Plot, static
-from ledht_core.widgets.pages.start import opening
+from ledht_core.app.plots.base import COLOURS
+from ledht_core.app.widgets.frontend import Plot, static
+from ledht_core.app.widgets.pages.start import opening
 
 WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 560, 400, 30, 34, 30
 

@@ -24,7 +24,7 @@ from served import (
     settled,
 )
 
-from ledht_core.plots.base import DARK
+from ledht_core.app.plots.base import DARK
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 PAGES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))

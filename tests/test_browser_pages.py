@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from served import PLOTTED, changes, download, inaccessible, lose_and_restore, plotted, settled
 
 from ledht_core import read_spectra
-from ledht_core.plots.report import html_report
-from ledht_core.study.measured import material
+from ledht_core.app.plots.report import html_report
+from ledht_core.datasets.measured import material
 
 CURVE = ".ledht-dashboard path.ledht-ours"
 

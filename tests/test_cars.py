@@ -5,9 +5,9 @@ from pybaselines.whittaker import asls
 from scipy.signal import hilbert
 
 from ledht_core import DataWarning, InputError, LeDHT, Spectra, raman_from_cars, raman_shift
-from ledht_core.kinds.cars.corrections import ASYMMETRY, asymmetric_least_squares
+from ledht_core.datasets import simulated
+from ledht_core.methods.cars.corrections import ASYMMETRY, asymmetric_least_squares
 from ledht_core.pipeline import Request
-from ledht_core.study import simulated
 from ledht_core.study.scores import mse
 from ledht_core.study.windows import window_study
 

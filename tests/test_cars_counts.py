@@ -10,10 +10,10 @@ import pytest
 from test_cars import BOTH, CHI, REFERENCE, SAMPLE, X
 
 from ledht_core import DataWarning, InputError, raman_from_cars, read_spectra
-from ledht_core.study.glycerol import WINDOWS, at_shifts, glycerol
+from ledht_core.datasets.glycerol import WINDOWS, at_shifts, glycerol
+from ledht_core.datasets.simulated import CONDITIONS, Conditions, simulate
 from ledht_core.study.paper import Measurement
 from ledht_core.study.scores import mse
-from ledht_core.study.simulated import CONDITIONS, Conditions, simulate
 
 SHARED = Path(__file__).parents[2] / "shared" / "files"
 G = glycerol()

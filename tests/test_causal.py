@@ -16,10 +16,10 @@ from ledht_core import (
     load,
     optical_constants,
 )
+from ledht_core.base.kramers_kronig import Inside, hat_integrals
 from ledht_core.base.lineshapes import CAUSAL, peak
 from ledht_core.base.units import UNITS, WAVELENGTHS, to_wavenumber
-from ledht_core.model.causal.inside import Inside, hat_integrals
-from ledht_core.study.measured import material
+from ledht_core.datasets.measured import material
 from ledht_core.study.responses import AXES, random_axis, random_response, relative_rms
 
 NU = np.linspace(400, 3000, 651)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from ledht_core import LeDHT, Recipe, dht, load, read_spectra
+from ledht_core.datasets.measured import material
 from ledht_core.files.recipes import read_recipe
-from ledht_core.study.measured import material
 from ledht_core.study.scores import shape_error
 
 

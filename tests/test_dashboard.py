@@ -7,13 +7,13 @@ import plotly.graph_objects as go
 import pytest
 
 from ledht_core import Recipe, kramers_kronig
+from ledht_core.app.plots.base import to_json
+from ledht_core.app.state.designs import baselines
+from ledht_core.app.state.showcase import CASES, frame
 from ledht_core.base.classical import BASELINES
 from ledht_core.base.lineshapes import CAUSAL
-from ledht_core.plots.base import to_json
-from ledht_core.study.designs import baselines
-from ledht_core.study.families import is_unseen
-from ledht_core.study.showcase import CASES, frame
-from ledht_core.study.synthetic import TestSet
+from ledht_core.datasets.families import is_unseen
+from ledht_core.datasets.synthetic import TestSet
 from ledht_core.widgets import Dashboard
 
 

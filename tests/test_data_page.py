@@ -14,12 +14,12 @@ import pytest
 from test_dashboard import move
 
 from ledht_core import optical_constants, read_spectra
+from ledht_core.app.state.analysis import File
+from ledht_core.app.widgets.frontend import MAX_UPLOAD
 from ledht_core.cli import main
+from ledht_core.datasets.measured import material
 from ledht_core.kinds import KINDS
-from ledht_core.study.analysis import File
-from ledht_core.study.measured import material
 from ledht_core.widgets import Dashboard
-from ledht_core.widgets.frontend import MAX_UPLOAD
 
 X = np.linspace(900, 1400, 81)
 CHI = 9 / (1100 - X - 25j) + 20 / (1380 - X - 40j)

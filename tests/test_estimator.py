@@ -12,9 +12,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from ledht_core import DataWarning, InputError, LeDHT, Recipe, Spectra
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import peak
-from ledht_core.study.measured import MATERIALS, material
+from ledht_core.datasets.measured import MATERIALS, material
+from ledht_core.datasets.synthetic import TestSet
 from ledht_core.study.scores import mse
-from ledht_core.study.synthetic import TestSet
 
 DO_NOT_APPLY = {
     "check_fit1d": "a 1-D array is one spectrum",

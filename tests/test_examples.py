@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from ledht_core import DataWarning, InputError, LeDHT, Spectra, kramers_kronig, load
-from ledht_core.study.labs import wide_spectra
+from ledht_core.app.widgets.pages.own_materials import OwnMaterials
+from ledht_core.app.widgets.panel import Panel
+from ledht_core.datasets.labs import wide_spectra
 from ledht_core.study.scores import shape_error
-from ledht_core.widgets.pages.own_materials import OwnMaterials
-from ledht_core.widgets.panel import Panel
 
 WIDE, X = np.linspace(5, 6000, 3000), np.linspace(700, 1200, 151)
 FILMS = wide_spectra("Silicon oxide films")

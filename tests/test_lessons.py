@@ -11,12 +11,12 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from ledht_core.app.course import learning, optics
+from ledht_core.app.plots.base import axis, figure, lazy_plotly, line
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
-from ledht_core.course import learning, optics
-from ledht_core.plots.base import axis, figure, lazy_plotly, line
-from ledht_core.study.families import is_unseen
-from ledht_core.study.measured import material
+from ledht_core.datasets.families import is_unseen
+from ledht_core.datasets.measured import material
 from ledht_core.widgets import lessons
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))

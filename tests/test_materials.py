@@ -12,11 +12,11 @@ from scipy.integrate import quad
 from ledht_core import kramers_kronig
 from ledht_core.base.axis import Axis
 from ledht_core.base.classical import dht
-from ledht_core.model.materials.transform import Materials, for_k
-from ledht_core.model.materials.window import averaging, dispersion
-from ledht_core.study.families import family, is_unseen
+from ledht_core.datasets.families import family, is_unseen
+from ledht_core.datasets.measured import material
+from ledht_core.methods.optics.materials.transform import Materials, for_k
+from ledht_core.methods.optics.materials.window import averaging, dispersion
 from ledht_core.study.instrument_windows import measurements
-from ledht_core.study.measured import material
 from ledht_core.study.responses import relative_rms
 
 pytestmark = pytest.mark.filterwarnings("ignore::ledht_core.DataWarning")
@@ -55,7 +55,7 @@ def test_cousins_share_a_family():
 
 
 def test_the_weights_are_small_plain_arrays():
-    path = files("ledht_core.model.materials") / "weights.npz"
+    path = files("ledht_core.methods.optics.materials") / "weights.npz"
     assert len(path.read_bytes()) < 2e6
     with np.load(path, allow_pickle=False) as stored:
         assert all(np.isfinite(layer).all() for layer in stored.values())

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, Recipe, kramers_kronig
-from ledht_core.study.measured import cut_band, material
+from ledht_core.datasets.measured import cut_band, material
 from ledht_core.study.scores import shape_error
 
 NU = np.linspace(100, 3000, 581)

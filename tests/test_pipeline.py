@@ -22,7 +22,7 @@ from ledht_core import (
     raman_shift,
     read_spectra,
 )
-from ledht_core.model import learned, training
+from ledht_core.matrix import learned, training
 
 X = np.linspace(2000, 1000, 201)
 INDEX = np.sqrt(2 + 6e4 / (1500**2 - X**2 - 50j * X))

@@ -4,8 +4,8 @@ import pytest
 from ledht_core import InputError, LeDHT, Recipe
 from ledht_core.base.axis import Axis
 from ledht_core.files.recipes import from_query, read_recipe, to_query, to_toml
-from ledht_core.model.recipe import PRESETS, from_mapping
-from ledht_core.model.training.peaks import by_width
+from ledht_core.matrix.recipe import PRESETS, from_mapping
+from ledht_core.matrix.training.peaks import by_width
 
 RECIPES = [
     *map(Recipe.preset, PRESETS),

@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 from ledht_core import InputError, LeDHT, optical_constants
+from ledht_core.base.anchors import Anchor
 from ledht_core.base.spectra import Spectra
-from ledht_core.model.anchors import Anchor
 from ledht_core.pipeline import Request, run
 
 X = np.linspace(600, 2400, 451)

@@ -8,9 +8,9 @@ from conftest import unsuited
 from sklearn.base import clone
 
 from ledht_core import InputError, LeDHT, Recipe, kramers_kronig, load
+from ledht_core.datasets.labs import wide_spectra
 from ledht_core.files.recipes import read_recipe
 from ledht_core.files.scripts import python_lines
-from ledht_core.study.labs import wide_spectra
 
 pytestmark = unsuited
 FILMS = wide_spectra("Silicon oxide films")

@@ -13,8 +13,8 @@ from distributed import Client, LocalCluster
 
 from ledht_core import pipeline, raman_from_cars
 from ledht_core.base import stack
+from ledht_core.datasets.simulated import lorentzian_stack
 from ledht_core.kinds.hilbert import Hilbert
-from ledht_core.study.simulated import lorentzian_stack
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ from sklearn.linear_model import Lasso, Ridge
 from ledht_core import InputError, LeDHT, Recipe, dht
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import LINESHAPES, fwhm, peak
-from ledht_core.model.random_peaks import random_peaks
-from ledht_core.model.training import sampled
+from ledht_core.datasets.synthetic import TestSet
+from ledht_core.matrix.random_peaks import random_peaks
+from ledht_core.matrix.training import sampled
 from ledht_core.study.scores import methods, mse, score
-from ledht_core.study.synthetic import TestSet
 
 
 def brute_force(recipe, x, places):

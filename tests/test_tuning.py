@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, LeDHT, Recipe, load
-from ledht_core.study.measured import material
+from ledht_core.datasets.measured import material
+from ledht_core.datasets.synthetic import TestSet
 from ledht_core.study.scores import methods, score, shape_error
 from ledht_core.study.sweep import front, sweep
-from ledht_core.study.synthetic import TestSet
 
 X = np.linspace(2000, 1000, 251)
 

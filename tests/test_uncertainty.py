@@ -3,10 +3,10 @@ import pytest
 
 from ledht_core import InputError, LeDHT, Recipe, dht
 from ledht_core.base.lineshapes import peak
-from ledht_core.model.uncertainty import estimate_noise
-from ledht_core.study.measured import any_window
+from ledht_core.base.noise import estimate_noise
+from ledht_core.datasets.measured import any_window
+from ledht_core.datasets.synthetic import TestSet
 from ledht_core.study.scores import shape_error
-from ledht_core.study.synthetic import TestSet
 
 
 @pytest.fixture(scope="module")

@@ -124,3 +124,12 @@ def _is_rounded_grid(x: Array, step: float) -> bool:
     # ten, which is well below the step and explains the distance from the grid.
     digit = 10.0 ** np.ceil(np.log10(stray))
     return bool(digit <= 0.6 * step and np.abs(x / digit - np.round(x / digit)).max() < 1e-6)
+
+
+def graded(first: float, last: float, ratio: float, most: float) -> Array:
+    """Return distances up to `last`, whose steps grow from `first` by `ratio` up to `most`."""
+    points = [step := min(first, most)]
+    while points[-1] < last:
+        step = min(max(step, (ratio - 1) * points[-1]), most)
+        points.append(points[-1] + step)
+    return np.array(points)

@@ -1,8 +1,8 @@
 """The one container for spectra, from a file or from arrays."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, overload
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, overload
 
 from .validation import Array
 
@@ -20,6 +20,17 @@ QUANTITIES = {
     "counts": "counts",
     "mixed": "different quantities in different columns",
 }
+
+
+class FileRecord(NamedTuple):
+    """The file that spectra were read from, and how."""
+
+    #: As the user gave it: a path, or an upload's name.
+    name: str
+    #: Returns the SHA-256 of its bytes, in hexadecimal. A large file is hashed only when asked.
+    sha256: Callable[[], str]
+    #: The arguments of `read_spectra` that were given.
+    reading: Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +74,7 @@ class Spectra:
     quantity: str | None = None
     value_unit: str | None = None
     real_part: Array | None = None
+    file: FileRecord | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or (len(self.values),))

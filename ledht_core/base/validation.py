@@ -18,6 +18,17 @@ class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause."""
 
 
+class Missing(InputError):
+    """There is no result until the user says something: `name` is "unit", or an option's."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(name, message)
+        self.name = name
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
 class DataWarning(UserWarning):
     """The data were repaired or lost, or do not suit the transform. The message says how."""
 

@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..base.units import UNITS
+from ..datasets.measured import MATERIALS
 from ..kinds import KINDS
 from ..kinds.kind import Kind
-from ..model.recipe import PRESETS
-from ..study.measured import MATERIALS
+from ..matrix.recipe import PRESETS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
 

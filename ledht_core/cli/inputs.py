@@ -15,7 +15,7 @@ from ..files.options import Options
 from ..files.reading import open_each, read_named, read_path
 from ..files.recipes import read_recipe
 from ..kinds.options import parse_anchors
-from ..model.recipe import PRESETS, Recipe
+from ..matrix.recipe import PRESETS, Recipe
 from ..pipeline import Request
 from .messages import say
 

@@ -12,17 +12,11 @@ from ..files.options import Options
 from ..files.reading import read_path
 from ..files.recipes import to_toml
 from ..library.estimator import LeDHT, as_model, load
-from ..model.learned import LearnedMatrix
-from ..model.own_materials.examples import window_of
-from ..model.recipe import Recipe
+from ..matrix.learned import LearnedMatrix
+from ..matrix.own_materials.examples import window_of
+from ..matrix.recipe import Recipe
 from ..pipeline import plan
-from .inputs import (
-    find_recipe,
-    open_input,
-    protect_inputs,
-    read_axis,
-    request_from,
-)
+from .inputs import find_recipe, open_input, protect_inputs, read_axis, request_from
 from .messages import say
 
 
@@ -82,7 +76,7 @@ def tune(arguments: Namespace) -> None:
 
 def report(arguments: Namespace) -> None:
     """Write a model's report."""
-    from ..plots.report import html_report  # noqa: PLC0415 (keeps plotting out of the other commands)
+    from ..app.plots.report import html_report  # noqa: PLC0415 (keeps plotting out of the other commands)
 
     check_suffix(arguments.output, (".html", ".htm"))
     protect_inputs(arguments, [arguments.output])

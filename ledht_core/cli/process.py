@@ -14,7 +14,7 @@ from ..base.validation import Array
 from ..files.hdf5_out import Writer
 from ..files.writing import is_table, result_paths, results_writer
 from ..kinds import KINDS, kind_for
-from ..model.saving import read_model
+from ..matrix.saving import read_model
 from ..pipeline import Plan, Tally, plan
 from .cluster import on_cluster
 from .inputs import find_recipe, open_input, protect_inputs, request_from

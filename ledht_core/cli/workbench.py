@@ -7,8 +7,8 @@ import numpy as np
 
 from ..base.atomic import check_suffix, replacing
 from ..base.validation import InputError, check_bounds, check_count
+from ..datasets.measured import CREDIT, material
 from ..files.tables_out import write_table
-from ..study.measured import CREDIT, material
 from .messages import say
 
 
@@ -27,7 +27,7 @@ def serve(arguments: Namespace) -> None:
         raise InputError(f"{folder} has no dashboard.ipynb. `ledht notebooks DIR` makes a copy.")
     if arguments.port is not None:
         check_count("The port", arguments.port, 1, 65535)
-    from ..serving.server import serve  # noqa: PLC0415 (keeps Jupyter out of the other commands)
+    from ..app.serving.server import serve  # noqa: PLC0415 (keeps Jupyter out of the other commands)
 
     serve(
         folder.resolve(),
@@ -56,7 +56,7 @@ def measured(arguments: Namespace) -> None:
     """Write measured data as a table."""
     check_suffix(arguments.output, (".csv",))
     if arguments.material == "glycerol":
-        from ..study import glycerol  # noqa: PLC0415 (brings in the pipeline)
+        from ..datasets import glycerol  # noqa: PLC0415 (brings in the pipeline)
 
         if arguments.quantity:
             raise InputError("The glycerol measurement is CARS counts, and has no k or n.")

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.atomic import PathLike
 from ..base.axis import MAX_POINTS
 from ..base.validation import Array, InputError, check_count, check_number
-from ..model.recipe import Recipe, changed_fields, from_mapping
+from ..matrix.recipe import Recipe, changed_fields, from_mapping
 from .options import check_size
 from .source import naming
 from .text import decode

@@ -4,7 +4,7 @@ import textwrap
 
 from ..base.axis import Axis
 from ..library.estimator import LeDHT
-from ..model.recipe import changed_fields
+from ..matrix.recipe import changed_fields
 from .options import looks_like_axis
 
 

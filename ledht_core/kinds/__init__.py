@@ -1,11 +1,11 @@
 """The kinds of measurement. A new kind is one file and one line in this table."""
 
 from .absorption import FromAbsorbance, FromCoefficient, FromTransmittance
-from .cars.kind import Cars
+from .cars import Cars
 from .hilbert import Hilbert
 from .kind import Kind
 from .optics import FromK, FromN, FromPermittivity, FromRealPermittivity
-from .reflectance.kind import FromReflectance
+from .reflectance import FromReflectance
 
 _TABLE: tuple[type[Kind], ...] = (
     Hilbert,

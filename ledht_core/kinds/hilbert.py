@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..base.anchors import CONTRADICTED, Anchor, Anchors, point_anchors
 from ..base.spectra import Output
 from ..base.stack import Stack
-from ..model.anchors import CONTRADICTED, Anchor, Anchors, point_anchors
-from ..model.transform import Transform
+from ..base.transform import Transform
 from .kind import Block, Computed, Kind
 from .options import option
 
@@ -35,7 +35,7 @@ class Hilbert(Kind):
     def compute(self, block: Block, transform: Transform) -> Computed:
         """Apply the transform."""
         known = self._known and self._known.take(block.place)
-        g, std, contradicted = transform.apply(
+        g, std, contradicted, flags = transform.apply(
             self.signal(block.rows), known, "std" in block.wanted, block.dtype
         )
-        return Computed({"transform": g, "std": std}, {CONTRADICTED: contradicted})
+        return Computed({"transform": g, "std": std}, {CONTRADICTED: contradicted}, flags)

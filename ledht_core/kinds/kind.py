@@ -1,6 +1,6 @@
 """What every kind of measurement declares, and the steps that it fills in for the pipeline."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -9,12 +9,13 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.classical import BASELINES
+from ..base.findings import Finding, Flag
 from ..base.spectra import Output, Scale
 from ..base.stack import Stack
+from ..base.transform import Beyond, Classical, Transform
 from ..base.validation import Array, check_choice, finite_rows
-from ..model.learned import learn
-from ..model.recipe import PRESETS, Recipe
-from ..model.transform import Beyond, Classical, Transform
+from ..matrix.learned import learn
+from ..matrix.recipe import PRESETS, Recipe
 from .options import Option
 
 
@@ -35,6 +36,8 @@ class Computed(NamedTuple):
     arrays: Mapping[str, Array | None]
     #: Warnings that hold "{count}", each with its count in this block. The counts are summed.
     tallies: Mapping[str, int] = {}
+    #: What was found in single spectra.
+    flags: Sequence[Flag] = ()
 
 
 @dataclass(eq=False, kw_only=True)
@@ -67,6 +70,15 @@ class Kind:
     #: What the user should be told. The pipeline passes both on.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    def warn(self, code: str, message: str) -> None:
+        """Say that the whole result may be wrong."""
+        self.findings.append(Finding(code, message))
+
+    def note(self, code: str, message: str) -> None:
+        """Say what was assumed of all the spectra."""
+        self.findings.append(Finding(code, message, "note"))
 
     @classmethod
     def options(cls) -> dict[str, Option]:
@@ -112,7 +124,7 @@ class Kind:
         if isinstance(method, Recipe):
             return learn(method, self.axis)
         if method == "auto":
-            from ..model.auto.choice import choose  # noqa: PLC0415 (slow to import)
+            from ..matrix.auto.choice import choose  # noqa: PLC0415 (slow to import)
 
             return choose(self.examples(stack), self.axis).learn(self.axis)
         if method in PRESETS:

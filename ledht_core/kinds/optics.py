@@ -12,17 +12,17 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..base.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
 from ..base.axis import Axis
+from ..base.noise import estimate_noise
 from ..base.spectra import Output
 from ..base.stack import Stack
-from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
+from ..base.transform import Transform
 from ..base.validation import Array, InputError, check_number
-from ..model.anchors import CONTRADICTED, Anchor, Anchors, check_anchors, point_anchors
-from ..model.recipe import Recipe
-from ..model.transform import Classical, Transform
-from ..model.uncertainty import estimate_noise
-from . import dispersion
-from .kind import Block, Computed, Kind
+from ..matrix.recipe import Recipe
+from ..methods.optics import dispersion
+from .kind import Block, Computed
+from .optical import Optical
 from .options import option
 
 UNDETERMINED = (
@@ -33,45 +33,6 @@ _HIDDEN = (
     "Absorption that runs right across the window leaves little trace in the real part, and may "
     "be missing from the result and its error bars. Give its value near each end as an anchor."
 )
-
-
-@dataclass(eq=False, kw_only=True)
-class Optical(Kind):
-    """A measurement on an axis of frequency or wavelength.
-
-    Each can compute the arrays "n", "k", "n_std" and "k_std", besides its outputs.
-    """
-
-    function = "kramers_kronig"
-
-    def __post_init__(self) -> None:
-        if self.scale.name is None:
-            raise InputError(f"{self.title} needs an axis, and the spectra have none.")
-        if self.scale.unit is None:
-            raise InputError(
-                f"The file does not state its axis's unit. Give one of {', '.join(UNITS)}."
-            )
-        if self.axis.x[0] < 0:
-            raise InputError(f"Frequencies cannot be negative; the axis has {self.axis.x[0]:g}.")
-
-    @cached_property
-    def axis(self) -> Axis:
-        """The frequencies: in cm⁻¹ for wavelengths, and otherwise as given."""
-        return Axis(self.positions(self.scale.positions))
-
-    def positions(self, x: Array) -> Array:
-        """Turn wavenumbers into wavelengths, or back, if the axis holds wavelengths."""
-        return to_wavenumber(x, self.scale.unit) if self.scale.unit in WAVELENGTHS else x
-
-    @cached_property
-    def wavenumbers(self) -> Array:
-        """The axis in cm⁻¹, in the caller's order."""
-        return to_wavenumber(self.scale.positions, str(self.scale.unit))
-
-    @cached_property
-    def in_wavenumbers(self) -> float:
-        """One unit of `axis`, in cm⁻¹."""
-        return float(self.wavenumbers.max() / self.axis.values.max())
 
 
 @dataclass(eq=False, kw_only=True)
@@ -136,15 +97,15 @@ class FromK(Optical):
         """Return the transform that `method` names. For k, the default knows real materials."""
         if method not in (None, "causal"):
             return super().transform(method, stack)
-        from ..model.causal.reverse import Reverse  # noqa: PLC0415 (slow to import)
-        from ..model.causal.transform import causal  # noqa: PLC0415
-        from ..model.materials.transform import for_k  # noqa: PLC0415
+        from ..methods.optics.causal.reverse import Reverse  # noqa: PLC0415 (slow to import)
+        from ..methods.optics.causal.transform import causal  # noqa: PLC0415
+        from ..methods.optics.materials.transform import for_k  # noqa: PLC0415
 
         if method is None and self.floating and not self.squared:
             return for_k(self.axis, self.in_wavenumbers)
         return (Reverse if self.sign > 0 else causal)(self.axis, squared=self.squared)
 
-    def outputs(self, std: bool) -> tuple[Output, ...]:
+    def own_outputs(self, std: bool) -> tuple[Output, ...]:
         """Return the other part, and its standard deviation."""
         name, heading, _ = self.found
         known = self.anchors or not self.floating
@@ -168,15 +129,15 @@ class FromK(Optical):
             return self._known, 0.0, False
         return dispersion.allow_for(self._known, self.axis.x, self.in_wavenumbers, k, self.squared)
 
-    def compute(self, block: Block, transform: Transform) -> Computed:
+    def solve(self, block: Block, transform: Transform) -> Computed:
         """Apply the transform, with the mirror term and the anchors."""
         f = self.signal(block.rows)
         known, added, _ = self._dispersion(f)
         if not transform.causal:
             added = added + f @ self._mirror[0] @ self._mirror[1] + transform.mirror_outside(f)
-        elif (recipe := transform.described()[0]) and (recipe.part == "odd") != (self.sign > 0):
+        elif transform.part and (transform.part == "odd") != (self.sign > 0):
             raise InputError(
-                f"A causal recipe with the {recipe.part} part cannot take {self.given}."
+                f"A causal recipe with the {transform.part} part cannot take {self.given}."
             )
         if known is not None:
             if known.beyond is not None and not transform.reaches_beyond:
@@ -190,13 +151,13 @@ class FromK(Optical):
             known = known._replace(values=self.sign * np.nan_to_num(moved))
         # A classical method refuses to give "std", and leaves the other two as NaN.
         bars = "std" in block.wanted or (
-            not {"n_std", "k_std"}.isdisjoint(block.wanted) and not isinstance(transform, Classical)
+            not {"n_std", "k_std"}.isdisjoint(block.wanted) and transform.has_error_bars
         )
-        g, std, contradicted = transform.apply(f, known, bars, block.dtype)
+        g, std, contradicted, flags = transform.apply(f, known, bars, block.dtype)
         arrays = {self.found.name: self.sign * g + added, "std": std}
         if "k" in block.wanted and "n" in block.wanted:
             arrays |= self._index(f, self.sign * g + added, std)
-        return Computed(arrays, {CONTRADICTED: contradicted})
+        return Computed(arrays, {CONTRADICTED: contradicted}, flags)
 
     def _index(self, given: Array, found: Array, std: Array | None) -> dict[str, Array]:
         """Return n and k with their standard deviations, which are NaN if the method has none."""

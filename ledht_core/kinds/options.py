@@ -3,8 +3,8 @@
 from dataclasses import field
 from typing import Any, Literal, NamedTuple
 
+from ..base.anchors import Anchor
 from ..base.validation import InputError, check_choice, check_number
-from ..model.anchors import Anchor
 
 OptionType = Literal["flag", "number", "choice", "range", "rank", "anchors", "spectra", "text"]
 

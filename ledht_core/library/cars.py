@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 
 from ..base.spectra import Spectra
 from ..base.validation import Array
-from ..model.recipe import Recipe
+from ..matrix.recipe import Recipe
 from ..pipeline import Request
 from .calling import call
+from .reported import Reported
 
 if TYPE_CHECKING:
     from .estimator import LeDHT
 
 
 @dataclass(frozen=True, eq=False)
-class Raman:
+class Raman(Reported):
     """A retrieved spectrum. Each array has the sample's shape and order.
 
     Attributes
@@ -100,4 +101,5 @@ def raman_from_cars(
     }
     names = ("raman", "phase", "amplitude", "std")[: 3 + return_std]
     request = Request(kind="cars", options=options, method=method, std=return_std, arrays=names)
-    return Raman(**call(sample, axis, request).arrays)
+    result = call(sample, axis, request)
+    return Raman(**result.arrays, _result=result)

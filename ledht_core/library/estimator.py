@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from ..base.anchors import Anchor, check_anchors
 from ..base.atomic import PathLike, replacing
 from ..base.axis import Axis
 from ..base.spectra import Spectra
@@ -24,14 +25,13 @@ from ..base.validation import (
     check_number,
     finite_rows,
 )
-from ..model.anchors import Anchor, check_anchors
-from ..model.auto.choice import Choice, choose
-from ..model.learned import LearnedMatrix, learn
-from ..model.own_materials.blending import Blended, blend
-from ..model.own_materials.examples import as_examples, frequencies
-from ..model.recipe import Recipe
-from ..model.saving import read_model, write_model
-from ..model.training import dense, sampled
+from ..matrix.auto.choice import Choice, choose
+from ..matrix.learned import LearnedMatrix, learn
+from ..matrix.own_materials.blending import Blended, blend
+from ..matrix.own_materials.examples import as_examples, frequencies
+from ..matrix.recipe import Recipe
+from ..matrix.saving import read_model, write_model
+from ..matrix.training import dense, sampled
 from ..pipeline import Request, plan
 from .calling import call, gather
 

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.anchors import Anchor, check_anchors
 from ..base.spectra import QUANTITIES, Spectra
+from ..base.transform import Beyond
 from ..base.validation import Array, InputError, check_choice, warn
 from ..kinds import KINDS
-from ..kinds.optics import UNDETERMINED, Optical
-from ..model.anchors import Anchor, check_anchors
-from ..model.recipe import Recipe
-from ..model.transform import Beyond
+from ..kinds.optical import Optical
+from ..kinds.optics import UNDETERMINED
+from ..matrix.recipe import Recipe
 from ..pipeline import Plan, Request
 from .calling import call, gather
+from .reported import Reported
 
 if TYPE_CHECKING:
     from .estimator import LeDHT
@@ -25,7 +27,7 @@ KnownValues = Mapping[float, float | tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
-class OpticalConstants:
+class OpticalConstants(Reported):
     """What `optical_constants` returns. Each array has the input's shape and order.
 
     Attributes
@@ -126,9 +128,13 @@ def optical_constants(
     """
     request = _request(values, unit, quantity, anchors, **options)
     names = ("n", "k", "n_std", "k_std")
-    arrays, made, _ = call(values, axis, replace(request, method=method, arrays=names))
+    result = call(values, axis, replace(request, method=method, arrays=names))
     return OpticalConstants(
-        **arrays, notes=tuple(made.notes), _plan=made, _spectra=gather(values, axis)
+        **result.arrays,
+        notes=tuple(result.plan.notes),
+        _plan=result.plan,
+        _spectra=gather(values, axis),
+        _result=result,
     )
 
 

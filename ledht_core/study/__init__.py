@@ -1,1 +1,1 @@
-"""Test sets, scores, sweeps and the paper's experiments."""
+"""Scores, sweeps and the paper's experiments."""

@@ -14,13 +14,13 @@ from ..base.classical import BASELINES, Transform
 from ..base.lineshapes import peak
 from ..base.threads import in_blocks
 from ..base.validation import Array
+from ..datasets.glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
+from ..datasets.synthetic import TestSet
 from ..library.estimator import LeDHT
-from ..model.random_peaks import random_places
-from ..model.recipe import Recipe
-from ..model.training.dense import fold
-from .glycerol import SHIFTS, WINDOWS, at_shifts, glycerol
+from ..matrix.random_peaks import random_places
+from ..matrix.recipe import Recipe
+from ..matrix.training.dense import fold
 from .scores import Scores, mse
-from .synthetic import TestSet
 
 X = np.arange(-200.0, 201)
 AMPLITUDE = 2

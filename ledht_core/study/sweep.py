@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.validation import Array, InputError
 from ..library.estimator import LeDHT
-from ..model.recipe import Recipe
+from ..matrix.recipe import Recipe
 from .scores import mse
 
 

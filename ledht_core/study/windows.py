@@ -57,7 +57,8 @@ def window_study(
     for start, stop in zip(starts, stops.astype(int) + 1, strict=True):
         curves = {}
         for label, method in methods.items():
-            arrays, made, _ = run(spectrum, replace(method, window=(x[start], x[stop - 1])))
+            result = run(spectrum, replace(method, window=(x[start], x[stop - 1])))
+            arrays, made = result.arrays, result.plan
             curves[label] = arrays[name][0, np.argsort(made.kind.scale.positions)]
         if truth is not None:
             curves["Truth"] = truth[order[start:stop]]

@@ -1,17 +1,17 @@
-"""Controls and panels for the notebooks. The mathematics is elsewhere."""
+"""The panels that notebooks show. They are built in `ledht_core.app`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..app.widgets.dashboard import Dashboard
+    from ..app.widgets.paper import Reproduction
     from . import lessons
-    from .dashboard import Dashboard
-    from .paper import Reproduction
 
 __all__ = ["Dashboard", "Reproduction", "lessons"]
 
 # Each is imported when first used, so that a lesson does not wait for the dashboard's imports.
-_HOMES = {"Dashboard": ".dashboard", "Reproduction": ".paper"}
+_HOMES = {"Dashboard": "..app.widgets.dashboard", "Reproduction": "..app.widgets.paper"}
 
 
 def __getattr__(name: str) -> object:

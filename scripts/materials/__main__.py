@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ledht_core.model import materials
-from ledht_core.model.materials.prediction import HEADS
-from ledht_core.study.families import is_unseen
+from ledht_core.datasets.families import is_unseen
+from ledht_core.methods.optics import materials
+from ledht_core.methods.optics.materials.prediction import HEADS
 from ledht_core.study.instrument_windows import measurements
 
 from .descent import fit

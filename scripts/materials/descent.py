@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ledht_core.model.materials.network import activations
+from ledht_core.methods.network import activations
 
 
 def fit(sizes, batch, steps, rng, rate=2e-3, decay=0.05):

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ledht_core.model.materials.window import (
+from ledht_core.methods.optics.materials.window import (
     averaging,
     beyond,
     describe,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import nnls
 
-from ledht_core.model.materials.window import dispersion
+from ledht_core.methods.optics.materials.window import dispersion
 
 STEP = 7e-4
 #: Every spectrum is kept at these wavenumbers, even in log ν, so that a shift rescales it.

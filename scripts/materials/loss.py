@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ledht_core.model.materials.prediction import LIMITS, SOFT, decode
+from ledht_core.methods.optics.materials.prediction import LIMITS, SOFT, decode
 
 from .examples import QUADRATURE
 

@@ -1,0 +1,1 @@
+"""The dashboard and the course: figures, lessons, widgets, and their server."""

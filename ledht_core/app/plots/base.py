@@ -1,0 +1,213 @@
+"""The colours, layout and traces that all figures share."""
+
+import base64
+import html
+import json
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ...base.validation import Array
+
+#: The plotly.js that the plotly package ships.
+PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+Trace: TypeAlias = dict[str, Any]
+Figure: TypeAlias = dict[str, Any]
+
+#: Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
+COLOURS = {
+    "LeDHT": "#0072b2",
+    "Pinned": "#56b4e9",
+    "DHT": "#d55e00",
+    "DHT-Pad": "#e69f00",
+    "Plain FFT": "#d55e00",
+    "Padded FFT": "#e69f00",
+    "Constant ends": "#e69f00",
+    "Haar": "#cc79a7",
+    "Maclaurin": "#009e73",
+    "MEM": "#7a6a53",
+    "Truth": "#111111",
+    "Input": "#7b8794",
+}
+#: What each colour becomes on a dark page. The others show well on both.
+DARK = {
+    "#0072b2": "#3fa7f0",
+    "#56b4e9": "#b3e0fa",
+    "#d55e00": "#f0742a",
+    "#009e73": "#22bd92",
+    "#7a6a53": "#b5a184",
+    "#111111": "#f2f5f8",
+    "#7b8794": "#93a1b0",
+    "#fff": "#141b23",
+    "#243b53": "#e1e8f0",
+    "#e8edf2": "#26323f",
+    "#c9d2dc": "#44556a",
+    "#9aa5b1": "#627d98",
+    "rgba(0,114,178,0.2)": "rgba(63,167,240,0.3)",
+}
+_GRID = {
+    "gridcolor": "#e8edf2",
+    "zerolinecolor": "#c9d2dc",
+    "linecolor": "#9aa5b1",
+    "automargin": True,
+    "ticklabeloverflow": "allow",  # Measuring every label is a sixth of a redraw.
+}
+_LOG = {"type": "log", "minorloglabels": "complete", "minor": {"showgrid": False}}
+
+
+def lazy_plotly() -> bytes:
+    """Return plotly.js, changed to set up each kind of trace only when plot.js asks for it.
+
+    Setting up all of them, with their maps and 3-D scenes, is most of the time that it takes to
+    load. A version that does not list them in this way is returned as it is.
+    """
+    listed = rb"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)"
+    source = re.sub(
+        listed, lambda m: b".ledhtWaiting=[%s]" % m[1].replace(b"()", b""), PLOTLY.read_bytes()
+    )
+    # A function in brackets is compiled as it arrives, and is not read again when it is called.
+    outermost = rb"this, \(\) => \{(.{,40})\(\(\)=>\{(.*)\}\)\);\s*$"
+    eager = rb"this, (function () {\1(function () {\2})));"
+    return re.sub(outermost, eager, source, count=1, flags=re.DOTALL)
+
+
+def plain(text: str) -> str:
+    """Escape a user's text, so that plotly shows it and does not read it as markup."""
+    return html.escape(text, quote=False)
+
+
+def tint(colour: str, opacity: float) -> str:
+    """Return a translucent version of a "#rrggbb" colour."""
+    return f"rgba({','.join(str(value) for value in bytes.fromhex(colour[1:]))},{opacity})"
+
+
+def line(
+    name: str,
+    x: Array,
+    y: Array,
+    *,
+    like: str | None = None,
+    row: int = 1,
+    dash: str | None = None,
+    **extra: Any,
+) -> Trace:
+    """Return a curve in the colour of `like`, or else of its name."""
+    key = like or name
+    if len(x) > 20_000:  # Keep the extremes of each stretch, which is all that a screen can show.
+        size = len(x) // 5000
+        starts = np.arange(0, len(x) - size + 1, size)
+        stretches = y[: starts[-1] + size].reshape(-1, size)
+        keep = np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
+        x, y = x[keep], y[keep]
+    style = {
+        "color": COLOURS[key],
+        "width": 2.5 if key == "LeDHT" else 1.6,
+        "dash": dash or ("dot" if key == "Truth" else "solid"),
+    }
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "legendgroup": name,
+        "x": x,
+        "y": y,
+        "line": style,
+        "yaxis": "y" if row == 1 else f"y{row}",
+        **extra,
+    }
+
+
+def band(name: str, x: Array, low: Array, high: Array, *, like: str, row: int = 1) -> Trace:
+    """Return a shaded band between two curves."""
+    step = 1 + len(x) // 4000
+    x, low, high = x[::step], low[::step], high[::step]
+    outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
+    shading = {"fill": "toself", "fillcolor": tint(COLOURS[like], 0.2), "hoverinfo": "skip"}
+    return line(name, *outline, like=like, row=row) | shading | {"line": {"width": 0}}
+
+
+def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
+    """Return an axis's layout."""
+    style = {"exponentformat": "power", **_GRID, **(_LOG if log else {"minexponent": 5})}
+    return {"title": {"text": title, "standoff": 6}, **style, **extra}
+
+
+def _labelled(name: str, layout: Any, traces: Sequence[Trace]) -> Any:
+    """Have a short log axis read 10, 20, 50, and a longer one show only its decades."""
+    if not name[1:].startswith("axis") or layout.get("type") != "log":
+        return layout
+    letter, short = name[0], name.replace("axis", "")
+    keys = [letter, *("lowerfence", "upperfence") * (letter == "y")]
+    on_axis = [t for t in traces if t.get(f"{letter}axis", letter) == short]
+    values = np.concatenate([[], *(np.ravel(t[k]) for t in on_axis for k in keys if k in t)])
+    if not len(values := values[values > 0]):
+        return layout
+    decades = np.ptp(layout.get("range", np.log10(values)))
+    steps = {"dtick": "D2" if decades < 2.3 else 1} if 0.6 < decades < 5 else {}
+    everyday = values.min() >= 5e-4 and values.max() <= 2e5
+    return ({"tickformat": ",~g"} if everyday else {}) | steps | layout
+
+
+def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    """Return a figure with the house style."""
+    style = {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#243b53"},
+        "margin": {"l": 56, "r": 16, "t": 34, "b": 42},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "modebar": {"orientation": "v"},  # Along the top it would cover the legend.
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+    }
+    layout = {**style, "xaxis": x, "yaxis": y, **layout}
+    return {"data": list(traces), "layout": {k: _labelled(k, v, traces) for k, v in layout.items()}}
+
+
+def stacked(
+    traces: Sequence[Trace],
+    x: dict[str, Any],
+    rows: Sequence[tuple[dict[str, Any], float]],
+    **layout: Any,
+) -> Figure:
+    """Return panels one above another on a shared x axis. Each row is an axis and a height."""
+    tops = 1 - np.cumsum([0, *(height for _, height in rows)]) / sum(height for _, height in rows)
+    axes = [
+        y | {"domain": [max(0.0, tops[k + 1] + 0.04 * (k < len(rows) - 1)), tops[k]]}
+        for k, (y, _) in enumerate(rows)
+    ]
+    others = {f"yaxis{k + 1}": y for k, y in enumerate(axes) if k}
+    return figure(traces, x | {"anchor": f"y{len(rows)}"}, axes[0], **others, **layout)
+
+
+def beside(
+    traces: Sequence[Trace], left: tuple[Any, Any], right: tuple[Any, Any], **layout: Any
+) -> Figure:
+    """Return two panels side by side. Traces for the right one are marked with `RIGHT`."""
+    return figure(
+        traces,
+        left[0] | {"domain": [0, 0.43]},
+        left[1],
+        xaxis2=right[0] | {"domain": [0.57, 1], "anchor": "y2"},
+        yaxis2=right[1] | {"anchor": "x2"},
+        **layout,
+    )
+
+
+RIGHT: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2"}
+
+
+def to_json(fig: Figure) -> str:
+    """Serialise a figure, with its arrays in plotly.js's compact binary form."""
+
+    def encode(value: Any) -> Any:
+        if np.ndim(value) == 0:
+            return value.item()
+        kind = "f4" if value.ndim > 1 else "f8"
+        data = base64.b64encode(np.ascontiguousarray(value, f"<{kind}").tobytes()).decode()
+        return {"dtype": kind, "bdata": data, "shape": ",".join(map(str, value.shape))}
+
+    return json.dumps(fig, default=encode)

@@ -1,0 +1,169 @@
+"""Figures of a user's own spectra."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base.anchors import Anchor
+from ...base.transform import Beyond
+from ...base.validation import Array
+from .base import COLOURS, RIGHT, Figure, Trace, axis, band, beside, figure, line, plain, stacked
+
+#: The data page's reader need not know the paper's names.
+NAMES = {"DHT-Pad": "Padded FFT", "DHT": "Plain FFT"}
+
+
+class Row(NamedTuple):
+    """One panel of a stacked figure: its axis's title, its height and its traces."""
+
+    title: str
+    height: float
+    traces: list[Trace]
+
+
+def curve(name: str, x: Array, y: Array, like: str | None = None, **extra: Any) -> Trace:
+    """Return a curve whose points may come in any order, and whose name may be a user's text."""
+    order, like = np.argsort(x), like or (name if name in COLOURS else "Input")
+    return line(plain(NAMES.get(name, name)), x[order], y[order], like=like, **extra)
+
+
+def banded(name: str, x: Array, y: Array, std: Array | None, **extra: Any) -> list[Trace]:
+    """Return a result of LeDHT's, over its band."""
+    order, traces = np.argsort(x), [curve(name, x, y, "LeDHT", **extra)]
+    if std is not None:
+        low, high = (y - 2 * std)[order], (y + 2 * std)[order]
+        traces.insert(0, band("± 2σ", x[order], low, high, like="LeDHT") | extra)
+    return traces
+
+
+def predicted(x: Array, beyond: Beyond, reach: float) -> list[Trace]:
+    """Return what was assumed on each side of the window `x`, out to `reach` beyond its edges."""
+    at, traces = beyond.axis, list[Trace]()
+    for distance in (x.min() - at, at - x.max()):
+        side = np.flatnonzero((distance > 0) & (distance < 1.5 * reach))
+        side = side[np.argsort(at[side])]
+        if len(side) > 1:
+            values, low, high = (rows[0, side] for rows in beyond[1:])
+            named = {"legendgroup": "beyond", "showlegend": False}
+            traces += [
+                band("Predicted ± 2σ", at[side], low, high, like="LeDHT") | named,
+                line("Predicted", at[side], values, like="LeDHT", dash="dash")
+                | named
+                | {"showlegend": not traces},
+            ]
+    return traces
+
+
+def anchor_marks(anchors: Mapping[float, Anchor]) -> Trace:
+    """Return a diamond for each anchor."""
+    x, y = np.array([(x, anchor.value) for x, anchor in anchors.items()]).T
+    x = np.where(np.isfinite(x), x, np.nan)
+    return line("Anchors", x, y, like="Truth", mode="markers", marker={"size": 10, "symbol": 2})
+
+
+def _y_axis(panel: Row) -> dict[str, Any]:
+    """Return a panel's axis, on which a wide band may run off so as not to flatten the curves."""
+    values = np.concatenate([trace["y"] for trace in panel.traces if "fill" not in trace])
+    values = values[np.isfinite(values)]
+    if not len(values) or not (spare := np.ptp(values) / 2):
+        return axis(plain(panel.title))
+    limits = {"clipmin": values.min() - spare, "clipmax": values.max() + spare}
+    return axis(plain(panel.title), autorangeoptions=limits)
+
+
+def rows(panels: Sequence[Row], x_title: str, x: Array, reach: float = 0) -> Figure:
+    """Show panels one above another, over the window `x` and `reach` beyond each of its edges.
+
+    If most points would crowd at the left, the axis is logarithmic.
+    """
+    low, high = x.min(), x.max()
+    log = bool(low > 0 and np.median(x) < high / 8)
+    limits = np.array([max(low - reach, low / 1.5 if low > 0 else -np.inf), high + reach])
+    across = axis(plain(x_title), log=log, range=(np.log10(limits) if log else limits).tolist())
+    traces = [
+        trace | {"yaxis": f"y{k + 1 if k else ''}"}
+        for k, panel in enumerate(panels)
+        for trace in panel.traces
+    ]
+    return stacked(traces, across, [(_y_axis(p), p.height) for p in panels], hovermode="closest")
+
+
+def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str, str]) -> Figure:
+    """Show the spread of each method's values. Rows are windows, and columns the positions `at`."""
+    traces: list[Trace] = []
+    layout = {}
+    for k, position in enumerate(at):
+        tag = str(k + 1) if k else ""
+        domain = [(k + 0.2 * bool(k)) / len(at), (k + 1) / len(at)]
+        # The position is written as the label of the middle violin.
+        ticks: Any = {"tickvals": [(len(values) - 1) // 2], "ticktext": [f"{position:g}"]}
+        heading = plain(titles[0]) * (k == len(at) // 2)
+        layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", **ticks)
+        layout[f"yaxis{tag}"] = axis(
+            "" if k else plain(titles[1]), anchor=f"x{tag}", zeroline=False
+        )
+        traces += [
+            {
+                "type": "violin",
+                "name": name,
+                "y": rows[:, k],
+                "line": {"color": COLOURS[name], "width": 1.5},
+                "meanline": {"visible": True},
+                "points": False,
+                "spanmode": "hard",
+                "scalegroup": f"{name} {k}",
+                "legendgroup": name,
+                "showlegend": not k,
+                "xaxis": f"x{tag}",
+                "yaxis": f"y{tag}",
+            }
+            for name, rows in values.items()
+        ]
+    return figure(traces, layout.pop("xaxis"), layout.pop("yaxis"), **layout)
+
+
+def image(
+    values: Array,
+    pixel: tuple[int, int],
+    x: Array,
+    y: Array,
+    std: Array | None,
+    at: float,
+    titles: tuple[str, str],
+) -> Figure:
+    """Show a map at position `at`, beside the result for one of its pixels."""
+    bar = {"orientation": "h", "x": 0, "xanchor": "left", "len": 0.45, "y": 1, "thickness": 8}
+    traces = [
+        {
+            "type": "heatmap",
+            "z": values,
+            "hoverinfo": "x+y+z",
+            "colorscale": "Viridis",
+            "colorbar": bar,
+        },
+        line(
+            "Pixel",
+            np.array([pixel[1]]),
+            np.array([pixel[0]]),
+            like="Truth",
+            mode="markers",
+            showlegend=False,
+            hoverinfo="skip",
+            marker={"symbol": "square-open", "size": 12, "color": "#e0245e", "line": {"width": 3}},
+        ),
+        *banded(f"Row {pixel[0]}, column {pixel[1]}", x, y, std, **RIGHT),
+    ]
+    mark = {"type": "line", "xref": "x2", "yref": "paper", "x0": at, "x1": at, "y0": 0, "y1": 1}
+    height, width = values.shape
+    fig = beside(
+        traces,
+        (
+            axis("Column", range=[-0.5, width - 0.5], zeroline=False),
+            axis("Row", range=[height - 0.5, -0.5], zeroline=False),
+        ),
+        (axis(plain(titles[0])), axis(titles[1])),
+        shapes=[mark | {"line": {"dash": "dot", "width": 1}}],
+    )
+    fig["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
+    return fig

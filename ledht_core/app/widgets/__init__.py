@@ -1,0 +1,1 @@
+"""Controls and panels for the notebooks. The mathematics is elsewhere."""

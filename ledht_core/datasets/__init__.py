@@ -1,0 +1,1 @@
+"""Measured data, and simulators whose truth is known."""

@@ -1,0 +1,1 @@
+"""The paper's matrix: its recipe, training, error bars and saved form."""
