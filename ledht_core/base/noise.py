@@ -1,4 +1,7 @@
-"""The noise of a spectrum, from its roughness."""
+"""The noise of a spectrum, from its roughness.
+
+High differences all but cancel any resolved band, and a median ignores what is left of it.
+"""
 
 import math
 
@@ -6,17 +9,36 @@ import numpy as np
 
 from .validation import Array
 
+#: The median of |z| for a standard normal z.
+MEDIAN_SIZE = 0.6745
+#: Differences of this order leave under 1e-3 of a band that is four points wide.
+ORDER = 6
+#: The error of integrating between the points, as a share of a spectrum's range.
+_INTEGRATION_ERROR = 1e-4
 
-def estimate_noise(f: Array, order: int = 6) -> Array:
-    """Estimate the standard deviation of white noise in each spectrum.
 
-    Sixth differences all but cancel any resolved peak, and their median ignores the rest.
+def roughness(f: Array, order: int = ORDER, places: Array | None = None) -> Array:
+    """Return the size of differences along the last axis, scaled so that their median is σ.
+
+    There are `order` fewer than points. With `places`, which are indices in any shape, there is
+    one centred on each place instead.
     """
     order = min(order, f.shape[-1] - 1)
-    rough = np.median(np.abs(np.diff(f, order, axis=-1)), axis=-1)
-    return np.asarray(rough / (0.6745 * math.sqrt(math.comb(2 * order, order))))
+    differences = np.diff(f, order, axis=-1)
+    if places is not None:
+        first = (places - order // 2).clip(0, differences.shape[-1] - 1)
+        differences = differences.take(first, axis=-1)
+    # The squares of a difference's binomial coefficients sum to this.
+    variance_gain = math.comb(2 * order, order)
+    return np.abs(differences) / (MEDIAN_SIZE * math.sqrt(variance_gain))
+
+
+def estimate_noise(f: Array, order: int = ORDER) -> Array:
+    """Return the standard deviation of white noise in each spectrum."""
+    return np.asarray(np.median(roughness(f, order), axis=-1))
 
 
 def white_variance(f: Array) -> Array:
     """Return a column of each row's noise variance, with a floor for the error of the integral."""
-    return (estimate_noise(f) ** 2 + (1e-4 * np.ptp(f, axis=1)) ** 2)[:, None]
+    floor = _INTEGRATION_ERROR * np.ptp(f, axis=1)
+    return (estimate_noise(f) ** 2 + floor**2)[:, None]
