@@ -19,8 +19,19 @@ PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 Trace: TypeAlias = dict[str, Any]
 Figure: TypeAlias = dict[str, Any]
 
-#: Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
+#: What a legend calls each of our methods: the paper's, a neural default, and the fit for ε″.
+MATRIX = "LeDHT matrix"
+NETWORK = "LeDHT network"
+CAUSAL_FIT = "Causal fit"
+#: These are drawn thicker than the methods that they are compared with.
+OURS = (MATRIX, NETWORK, CAUSAL_FIT, "LeDHT")
+
+#: Okabe and Ito's palette, with Paul Tol's wine and indigo. Both are made for readers with any
+#: kind of colour blindness.
 COLOURS = {
+    MATRIX: "#0072b2",
+    NETWORK: "#882255",
+    CAUSAL_FIT: "#332288",
     "LeDHT": "#0072b2",
     "Pinned": "#56b4e9",
     "DHT": "#d55e00",
@@ -37,6 +48,8 @@ COLOURS = {
 #: What each colour becomes on a dark page. The others show well on both.
 DARK = {
     "#0072b2": "#3fa7f0",
+    "#882255": "#f58fc2",
+    "#332288": "#a99cf5",
     "#56b4e9": "#b3e0fa",
     "#d55e00": "#f0742a",
     "#009e73": "#22bd92",
@@ -49,6 +62,8 @@ DARK = {
     "#c9d2dc": "#44556a",
     "#9aa5b1": "#627d98",
     "rgba(0,114,178,0.2)": "rgba(63,167,240,0.3)",
+    "rgba(136,34,85,0.2)": "rgba(245,143,194,0.3)",
+    "rgba(51,34,136,0.2)": "rgba(169,156,245,0.3)",
 }
 _GRID = {
     "gridcolor": "#e8edf2",
@@ -106,7 +121,7 @@ def line(
         x, y = x[keep], y[keep]
     style = {
         "color": COLOURS[key],
-        "width": 2.5 if key == "LeDHT" else 1.6,
+        "width": 2.5 if key in OURS else 1.6,
         "dash": dash or ("dot" if key == "Truth" else "solid"),
     }
     return {
