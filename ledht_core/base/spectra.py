@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, overload
 
+from .findings import Finding
 from .validation import Array
 
 #: What a file can say that its values are, and how each is shown.
@@ -59,9 +60,26 @@ class Spectra:
         It is "mixed" if the spectra hold different ones.
     value_unit : str or None
         "%" if the file says that the values are per cent. For an absorption coefficient, its
-        unit: "cm-1", "m-1", "mm-1", "um-1" or "nm-1".
+        unit: "cm-1", "m-1", "mm-1", "um-1" or "nm-1", or "M-1 cm-1" for a decadic molar one.
     real_part : array, shape (M, N), or None
         The n that the file lists beside k, or the ε′ beside ε″, to compare a result with.
+    file : FileRecord or None
+        The name and hash of the file, and the options with which it was read.
+    findings : tuple of Finding
+        Those of the notes that a user must see, such as a factor that was applied, columns that
+        were left out, or a heading that was not understood. A result repeats them.
+    settings : mapping
+        Options of a transform that the file states, such as ``{"crystal": "diamond"}`` or
+        ``{"thickness": 3048.0}``. They serve where the user gives none.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> axis = np.array([1000.0, 1100.0, 1200.0])
+    >>> k = np.array([[0.01, 0.30, 0.02]])
+    >>> film = Spectra(axis, k, ["film"], "Wavenumber", unit="cm-1", quantity="k")
+    >>> film.between(1050, 1250).values.tolist()
+    [[0.3, 0.02]]
     """
 
     axis: Array
@@ -75,6 +93,8 @@ class Spectra:
     value_unit: str | None = None
     real_part: Array | None = None
     file: FileRecord | None = field(default=None, repr=False)
+    findings: tuple[Finding, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or (len(self.values),))

@@ -12,6 +12,7 @@ from ..base.spectra import Numbered, Spectra
 from ..base.units import find_unit
 from ..base.validation import Array, InputError
 from .meaning import Meaning, find_meanings, has_axis_word, names_a_position, names_an_axis
+from .notices import Notice
 from .options import MAX_BYTES, Options, check_values, is_even, looks_like_axis
 from .parts import Part
 from .rows import Origin, Rows
@@ -157,7 +158,7 @@ def _as_table(data: Any, options: Options, notes: list[str]) -> tuple[Any, int, 
         raise InputError(f"There is no spectrum after axis column {which}, counting from 0.")
     check_values(math.prod(data.shape))
     axis, values = np.split(data[()], [which + 1], 1 - dimension)
-    notes.append(f"The axis is its {layout[:-1]} {which}.")
+    notes.append(Notice("axis-found", f"The axis is its {layout[:-1]} {which}."))
     return values, dimension, np.take(axis, which, 1 - dimension).astype(float)
 
 

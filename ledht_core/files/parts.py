@@ -12,6 +12,7 @@ from ..base.spectra import Numbered, Spectra
 from ..base.units import find_unit
 from ..base.validation import Array, InputError
 from .meaning import Meaning, stated
+from .notices import Notice
 from .options import check_values
 from .source import Source, UnknownName, listed
 from .stitching import merge_repeats
@@ -126,7 +127,8 @@ def choose(parts: Sequence[Part], wanted: Sequence[int | str] | None) -> Spectra
             )
     if wanted is None and (rest := [c for c in every if c.number not in used]):
         names = listed(f"{c.name} (column {c.number})" for c in rest)
-        notes.append(f"These are left out, and can be chosen as columns: {names}.")
+        words = f"These are left out, and can be chosen as columns: {names}."
+        notes.append(Notice("left-out", words))
     return replace(spectra, notes=tuple(notes))
 
 

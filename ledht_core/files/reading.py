@@ -14,8 +14,10 @@ from ..base.atomic import PathLike
 from ..base.spectra import Spectra
 from ..base.validation import InputError
 from .formats import find_format
+from .notices import with_findings
 from .options import Options, check_values
 from .parts import Format, Part, choose, choose_each, columns_of
+from .record import record
 from .source import Source, UnknownName, listed, naming
 
 
@@ -47,6 +49,23 @@ def read_spectra(
         The sheet of a workbook, or the array of a .npz, HDF5 or MATLAB file.
     columns : sequence of str or int, optional
         Which spectra to read, by heading or by number (counting from 0, like `axis_column`).
+
+    Returns
+    -------
+    Spectra
+        A factor or prefix in a heading has been applied, and `findings` says so.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "film.csv")
+    ...     _ = path.write_text("nm;%T\\n400;91,5\\n500;80,25\\n600;92\\n", encoding="utf-8")
+    ...     film = read_spectra(path)
+    >>> film.unit, film.quantity, film.value_unit
+    ('nm', 'transmittance', '%')
+    >>> film.values.tolist()
+    [[91.5, 80.25, 92.0]]
     """
     options = Options(
         layout=layout,
@@ -68,8 +87,8 @@ def read_path(path: PathLike, options: Options) -> Spectra:
 def read_file(file: IO[bytes], name: str, options: Options) -> Spectra:
     """Read an upload, which may not refer to other files. Errors call it `name`."""
     with ExitStack() as cleanup, naming(name):
-        _, parts = _read(Source(file, name, None, options, cleanup))
-        return _loaded(choose(parts, options.columns))
+        _, parts = _read(Source(file, name, None, options, cleanup), name)
+        return _loaded(with_findings(choose(parts, options.columns)))
 
 
 @contextmanager
@@ -86,7 +105,7 @@ def open_each(path: PathLike, options: Options, *, several: bool) -> Iterator[li
         with naming(Path(path).name):
             every = several and options.columns is None
             each = choose_each(parts) if every else [choose(parts, options.columns)]
-        yield each
+        yield [with_findings(spectra) for spectra in each]
 
 
 @contextmanager
@@ -95,7 +114,9 @@ def open_parts(path: PathLike, options: Options) -> Iterator[tuple[Format, list[
     with ExitStack() as cleanup:
         file = cleanup.enter_context(Path(path).open("rb"))
         with naming(Path(path).name):
-            found = _read(Source(file, Path(path).name, Path(path), options, cleanup))
+            found = _read(
+                Source(file, Path(path).name, Path(path), options, cleanup), os.fspath(path)
+            )
         yield found
 
 
@@ -148,14 +169,16 @@ def split_name(text: str, beside: Path | None) -> tuple[Path, str | None]:
     return Path(text), None
 
 
-def _read(source: Source) -> tuple[Format, list[Part]]:
+def _read(source: Source, given_name: str) -> tuple[Format, list[Part]]:
     found = find_format(source)
     if source.options.dataset is not None and not found.has_datasets:
         raise UnknownName(
             f"A file of this format ({found.name}) has no datasets. Choose columns instead."
         )
     with np.errstate(all="ignore"):  # Damaged numbers overflow, and are then refused as such.
-        return found, found.read(source)
+        parts = found.read(source)
+    file = record(source, given_name)
+    return found, [part._replace(spectra=replace(part.spectra, file=file)) for part in parts]
 
 
 def _loaded(spectra: Spectra) -> Spectra:

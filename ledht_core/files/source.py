@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -26,6 +26,8 @@ class Source:
     options: Options
     #: Closes what a reader leaves open, once the spectra are no longer needed.
     cleanup: ExitStack
+    #: A format that keeps its header and values apart lists both files here, for the record.
+    pair: list[Path] = field(default_factory=list)
 
     @cached_property
     def size(self) -> int:

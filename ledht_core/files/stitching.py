@@ -8,6 +8,7 @@ import numpy as np
 from ..base.axis import Axis, check_length
 from ..base.spectra import Spectra
 from ..base.validation import Array, InputError
+from .notices import Notice
 from .options import check_values
 
 
@@ -25,7 +26,7 @@ def merge_repeats(spectra: Spectra) -> Spectra:
     if seams:
         x, values = _stitch(x, values, seams)
         places = ", ".join(f"{spectra.axis[seam]:.6g}" for seam in seams[:5])
-        note = f"Ranges that overlap, from {places}, are merged by averaging."
+        note = Notice("merged", f"Ranges that overlap, from {places}, are merged by averaging.")
         return merge_repeats(replace(spectra, axis=x, values=values, notes=(*spectra.notes, note)))
     _, first, group, counts = np.unique(x, True, True, True)
     example = f"{x[first[np.argmax(counts)]]:.10g}"
@@ -36,7 +37,9 @@ def merge_repeats(spectra: Spectra) -> Spectra:
         )
     sums = np.add.reduceat(values[:, np.argsort(group)], np.cumsum(counts) - counts, axis=1)
     order = np.argsort(first)
-    note = f"{repeats:,} repeated axis value(s), such as {example}, are merged by averaging."
+    note = Notice(
+        "merged", f"{repeats:,} repeated axis value(s), such as {example}, are merged by averaging."
+    )
     merged = (sums / counts)[:, order]
     return replace(spectra, axis=x[first[order]], values=merged, notes=(*spectra.notes, note))
 

@@ -32,7 +32,9 @@ def _is_header(source: Source) -> bool:
 
 def _header_beside(source: Source) -> Path | None:
     path = source.path
-    if path is None or source.opening or path.suffix.lower() not in _SUFFIXES:
+    # Raw values can pass for UTF-16 text.
+    is_text = source.opening and b"\0" not in source.head
+    if path is None or is_text or path.suffix.lower() not in _SUFFIXES:
         return None
     stems = (path.with_suffix(""), path)
     return _first_file([Path(f"{stem}{suffix}") for stem in stems for suffix in (".hdr", ".HDR")])
@@ -56,6 +58,7 @@ def _read(source: Source) -> list[Part]:
         if found is None or found == path:
             raise InputError(f"It is an ENVI header, but there is no {stem.name}.img or .dat.")
         header_path, path = path, found
+    source.pair.extend([header_path, path])
     check_size("Its header is", header_path.stat().st_size, 2**20)
     text, notes = decode(header_path.read_bytes(), source.options.encoding)
     with tempfile.TemporaryDirectory(prefix="ledht-") as folder, warnings.catch_warnings():

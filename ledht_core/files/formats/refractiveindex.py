@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...base.validation import InputError
+from ..notices import Notice
 from ..parts import Format, Part, labelled
 from ..source import Source, listed
 
@@ -18,7 +19,9 @@ def _read(source: Source) -> list[Part]:
     entries = [{k: v for k, v in entry.items() if isinstance(v, str)} for entry in entries]
     kinds = [" ".join(entry.get("type", "").split()) for entry in entries]
     others = listed(kind for kind in kinds if kind not in _COLUMNS)
-    notes = [f"Its {others} is left out: only tables are read."] if others else []
+    notes = (
+        [Notice("left-out", f"Its {others} is left out: only tables are read.")] if others else []
+    )
     parts: list[Part] = []
     for kind, entry in zip(kinds, entries, strict=True):
         if names := _COLUMNS.get(kind, ""):

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-from fastnumbers import try_array
 
 from ...base.validation import Array, InputError
 from ..source import Source
@@ -102,6 +101,8 @@ def _blocks(source: Source, start: int, stop: int) -> Iterator[bytes]:
 
 
 def _parse(lines: list[bytes], dialect: Dialect) -> Array | None:
+    from fastnumbers import try_array  # noqa: PLC0415 (only a large table needs it)
+
     ends = b" \t\r" + dialect.delimiter.encode()
     lines = [line.rstrip(ends) for line in lines]
     if dialect.decimal == ",":

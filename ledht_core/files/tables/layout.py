@@ -9,6 +9,7 @@ from ...base.spectra import Spectra, numbered
 from ...base.units import find_unit
 from ...base.validation import Array, InputError
 from ..meaning import Meaning, find_meanings, names_a_spectral_axis, names_an_axis, stated
+from ..notices import Notice
 from ..options import Options, is_even, looks_like_axis
 from ..parts import Part
 from .headings import Headings, find_fields, find_headings
@@ -28,7 +29,11 @@ def interpret(tables: list[Table], options: Options, notes: list[str]) -> list[P
         said = list(notes)
         if table.footer:
             line, count = table.footer
-            said.append(f"{count:,} line(s) from line {line} on are left out as a footer.")
+            said.append(
+                Notice(
+                    "left-out", f"{count:,} line(s) from line {line} on are left out as a footer."
+                )
+            )
         for part in _parts(table, options, preamble=bool(x_field)):
             spectra = replace(part.spectra, notes=(*said, *part.spectra.notes))
             if x_field and spectra.axis_name is not None and spectra.unit is None:
@@ -61,11 +66,18 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
     if (layout or _direction(numbers, names, top, options)) == "columns":
         notes = ["Each column is a spectrum."]
         if top is not None:
-            notes.append(f"The numbers above line {lines[0]} are left out of the data, as names.")
+            notes.append(
+                Notice(
+                    "left-out",
+                    f"The numbers above line {lines[0]} are left out of the data, as names.",
+                )
+            )
         # pandas heads columns with 0, 1 … and others with 1, 2 …, which chance gives more often.
         counted = _is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] > 3)
         if counted and len(numbers) > 3 and not any(names) and not is_even(numbers[:4, 0]):
-            notes.append(f"Line {lines[0]} is left out, as the numbers of the columns.")
+            notes.append(
+                Notice("left-out", f"Line {lines[0]} is left out, as the numbers of the columns.")
+            )
             numbers, lines = numbers[1:], lines[1:]
         return _split_axes(numbers.T, headings._replace(names=names), lines, options, notes)
 
@@ -125,7 +137,9 @@ def _split_axes(
         groups = _group(series, names, which)
     kept = [k for group in groups.values() for k in group]
     if skipped := len(series) - len(kept) - sum(axis is not None for axis in groups):
-        notes.append(f"{skipped} column(s) are left out, as an index or a second axis.")
+        notes.append(
+            Notice("left-out", f"{skipped} column(s) are left out, as an index or a second axis.")
+        )
     # Where each sample has a pair of columns, as Cary writes them, its name is above the pair.
     samples = [headings.samples[k] for k in kept]
     by_sample = len(kept) > 1 and all(samples) and all(k - 1 not in kept for k in kept)
