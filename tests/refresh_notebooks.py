@@ -1,7 +1,8 @@
 """Run notebooks and store what tests and pages need of them: refresh_notebooks.py FILE...
 
 That is each cell's text output, which nbval compares, and a preview of its panel. A stored widget
-would show as an error until its notebook is run again, so none is kept.
+would show as an error until its notebook is run again, so none is kept, and the first cell tells
+the reader to run it.
 """
 
 import ast
@@ -15,7 +16,16 @@ from nbclient import NotebookClient
 PREVIEW = f"__import__('runpy').run_path({str(Path(__file__).resolve().with_name('sketch.py'))!r})"
 
 
+RUN_ME = (
+    "> **This notebook must be run.** Choose *Run ▸ Run All Cells*, and its plots and controls "
+    "will appear."
+)
+
+
 def refresh(notebook):
+    if notebook.cells[0].id != "run-me":
+        tags = {"tags": ["jupyter-only"]}  # A served page runs by itself, and leaves this cell out.
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(RUN_ME, id="run-me", metadata=tags))
     client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
     with client.setup_kernel():
         for index, cell in enumerate(notebook.cells):

@@ -20,9 +20,7 @@ def plots(widget):
 def preview(panel):
     """Return the Start page as it opens, or else a sketch of a panel's first plot, or nothing."""
     if getattr(panel, "tab", None) == "Start":
-        rules = static("pages.css")
-        start, phone = rules.index("/* Use my data, and Tune"), rules.index("/* A phone")
-        return f"<style>{rules[:start]}{rules[phone:]}</style>{opening()}"
+        return f"<style>{static('start.css')}</style>{opening()}"
     return next((sketch(p.figure, p.label) for p in plots(panel) if p.figure), "")
 
 

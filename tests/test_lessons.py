@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import pytest
 
 from ledht_core.app.course import learning, optics
-from ledht_core.app.plots.base import axis, figure, lazy_plotly, line
+from ledht_core.app.plots.base import MATRIX, NETWORK, axis, figure, lazy_plotly, line
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.datasets.families import is_unseen
@@ -91,7 +91,8 @@ def test_a_quoted_figure_is_what_the_student_sees(lesson, text, name, label, val
 
 
 def lead(name, **values):
-    return shown(name, "DHT-Pad error", **values) / shown(name, "LeDHT error", **values)
+    ours = NETWORK if name == "index" else MATRIX
+    return shown(name, "DHT-Pad error", **values) / shown(name, f"{ours} error", **values)
 
 
 def test_claims_of_lessons_1_and_2():
@@ -128,7 +129,7 @@ def test_claims_of_lesson_3():
 
 def test_claims_of_lesson_4():
     def error(**values):
-        return shown("failure", "LeDHT error", **values)
+        return shown("failure", f"{MATRIX} error", **values)
 
     assert int(200 - 20 * fwhm("gaussian") / 2) == 176
     assert lead("failure") > 1000
@@ -157,16 +158,18 @@ def test_claims_of_lesson_6():
     assert is_unseen(optics.MATERIAL)
     x, n, k = whole.between(3050, 3900)
     assert x[[k.argmax(), n.argmax(), n.argmin()]] == pytest.approx([3340, 3200, 3460], abs=10)
-    assert max(shown("index", "LeDHT error"), shown("index", "DHT-Pad error")) < 0.002
+    assert max(shown("index", f"{NETWORK} error"), shown("index", "DHT-Pad error")) < 0.002
     assert miss("index", "DHT-Pad", edge=3400)[-1] > 0.014
     assert lead("index", edge=3400) > 10
     assert lead("index", edge=3160) < 2
-    assert shown("index", "LeDHT error", edge=3160) > 2 * shown("index", "LeDHT error", edge=3400)
+    assert shown("index", f"{NETWORK} error", edge=3160) > 2 * shown(
+        "index", f"{NETWORK} error", edge=3400
+    )
 
     x, _, k = whole.between(950, 1650)
     assert x[k.argmax()] == pytest.approx(1050, abs=5)
     assert k.max() > 6 * whole.between(*optics.WEAK).k.max()
-    one = miss("anchors", "LeDHT")
+    one = miss("anchors", NETWORK)
     assert one[0] > 10 * abs(one[-11])
     near, far = (shown("anchors", "Error", count=2, second=at) for at in (1500, 1200))
     assert far < 2 / 3 * near
@@ -232,7 +235,7 @@ def test_tasks_name_controls_that_exist(path):
 
 def test_log_axes_name_their_ticks_in_full():
     x = np.array([10.0, 100])
-    layout = figure([line("LeDHT", x, x**-5)], axis("x", log=True), axis("y", log=True))["layout"]
+    layout = figure([line(MATRIX, x, x**-5)], axis("x", log=True), axis("y", log=True))["layout"]
     assert layout["xaxis"]["tickformat"] == ",~g"
     assert "tickformat" not in layout["yaxis"]
     assert go.Layout(layout).yaxis.minorloglabels == "complete"

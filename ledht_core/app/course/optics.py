@@ -1,30 +1,37 @@
 """Lesson 6: n from a measured k, what lies outside the window, and anchors."""
 
+from functools import cache
+
 import numpy as np
 
 from ...base.spectra import Spectra
 from ...base.validation import Array
 from ...datasets.measured import Constants, material
-from ...pipeline import Request, Result, run
-from ..plots.base import COLOURS, axis, band, line, stacked
+from ...pipeline import Request, run
+from ..plots.base import COLOURS, NETWORK, axis, band, line, stacked
 from .outcome import ANSWER, Outcome, shaded
 
-#: The shipped materials model was trained on nothing of this family, the alcohols.
+#: The network was trained on nothing of this family, the alcohols.
 MATERIAL = "ethanol"
-#: A window with weak bands, just above the strong C–O stretch.
+#: One point in this many is used, which leaves steps of about 4 cm⁻¹.
+STRIDE = 8
+#: The C–H and O–H stretches, in cm⁻¹.
+STRETCHES = (2600, 3900)
+#: A window with weak bands, just above the strong C–O stretch, and a range that includes it.
 WEAK = (1120, 1600)
+AROUND_WEAK = (950, 1650)
 _X = axis("Wavenumber (cm⁻¹)")
 
 
+@cache
 def _measured() -> Constants:
-    return material(MATERIAL, 8)
+    return material(MATERIAL, STRIDE)
 
 
-def _run(data: Constants, method: str | None, anchors: dict[float, float], std: bool) -> Result:
-    request = Request(
-        kind="k", options={"anchors": anchors or None}, method=method, unit="cm-1", std=std
-    )
-    return run(Spectra(data.x, data.k[None], [MATERIAL], "wavenumber"), request)
+def _find(data: Constants, request: Request) -> dict[str, Array]:
+    """Return the arrays that a request finds from the measured k."""
+    spectrum = Spectra(data.x, data.k[None], [MATERIAL], "wavenumber", "cm-1")
+    return {name: rows[0] for name, rows in run(spectrum, request).arrays.items()}
 
 
 def _rms(difference: Array) -> float:
@@ -33,10 +40,12 @@ def _rms(difference: Array) -> float:
 
 def index(edge: float) -> Outcome:
     """Show ethanol's k in a window that ends at `edge`, and the shape of n that follows."""
-    wide, data = _measured().between(2600, 3900), _measured().between(2600, edge)
-    results = {"LeDHT": _run(data, None, {}, False), "DHT-Pad": _run(data, "dht-pad", {}, False)}
-    found = {name: result.arrays["n"][0] for name, result in results.items()}
-    levelled = {name: n + np.mean(data.n - n) for name, n in found.items()}
+    wide = _measured().between(*STRETCHES)
+    data = _measured().between(STRETCHES[0], edge)
+    levelled = {}
+    for name, method in {NETWORK: None, "DHT-Pad": "dht-pad"}.items():
+        n = _find(data, Request(kind="k", method=method))["n"]
+        levelled[name] = n + np.mean(data.n - n)
     traces = [
         line("k, given", data.x, data.k, like="Input"),
         line("Measured", wide.x, wide.k, like="Truth", **ANSWER),
@@ -52,20 +61,23 @@ def index(edge: float) -> Outcome:
 
 def anchored(count: int, first: float, second: float, outside: bool) -> Outcome:
     """Show n in a window beside a strong band, given its measured value at `count` points."""
-    wide, data = _measured().between(950, 1650), _measured().between(*WEAK)
+    wide = _measured().between(*AROUND_WEAK)
+    data = _measured().between(*WEAK)
     at = np.unique([np.abs(data.x - x).argmin() for x in (first, second)[:count]])
-    arrays = _run(data, None, dict(zip(data.x[at], data.n[at], strict=True)), True).arrays
-    n, std = arrays["n"][0], arrays["std"][0]
+    anchors = dict(zip(data.x[at], data.n[at], strict=True))
+    found = _find(data, Request(kind="k", options={"anchors": anchors}, std=True))
+    n = found["n"]
+    std = found["std"]
     shown = wide if outside else data
+    marker = {"size": 11, "color": COLOURS["DHT"]}
     traces = [
         line("k, given", data.x, data.k, like="Input"),
         line("Measured", shown.x, shown.k, like="Truth", visible=outside, showlegend=False),
-        band("±2 std", data.x, n - 2 * std, n + 2 * std, like="LeDHT", row=2) | ANSWER,
-        line("LeDHT", data.x, n, row=2, **ANSWER),
+        band("±2 std", data.x, n - 2 * std, n + 2 * std, like=NETWORK, row=2) | ANSWER,
+        line(NETWORK, data.x, n, row=2, **ANSWER),
         line("Measured", shown.x, shown.n, like="Truth", row=2, **ANSWER),
-        line("Anchors", data.x[at], data.n[at], like="DHT", row=2, mode="markers"),
+        line("Anchors", data.x[at], data.n[at], like="DHT", row=2, mode="markers", marker=marker),
     ]
-    traces[-1]["marker"] = {"size": 11, "color": COLOURS["DHT"]}
     x = _X | {"range": [wide.x[0], wide.x[-1]]}
     return Outcome(
         stacked(traces, x, [(axis("k"), 2.0), (axis("n"), 3.0)], shapes=[shaded(data.x)]),

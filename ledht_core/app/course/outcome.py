@@ -7,6 +7,8 @@ from ..plots.base import COLOURS, Figure, tint
 
 #: Marks a curve that a student is asked to predict: `line(..., **ANSWER)`.
 ANSWER: dict[str, Any] = {"meta": "answer"}
+#: A number below this is rounding error, and is written as 0.
+ROUNDING = 1e-13
 
 
 def shaded(x: Array) -> dict[str, Any]:
@@ -32,7 +34,7 @@ class Outcome(NamedTuple):
         traces = [t | unseen if t.get("meta") == "answer" else t for t in self.figure["data"]]
         note = {"text": "Predict, then press <b>Reveal</b>", "showarrow": False, "bgcolor": "#fff"}
         # It goes in the panel of the last curve that is hidden.
-        *_, panel = (t["yaxis"] for t in traces if t.get("meta") == "answer")
+        panel = [t["yaxis"] for t in traces if t.get("meta") == "answer"][-1]
         note |= {"xref": "paper", "yref": f"{panel} domain", "x": 0.5, "y": 0.2}
         note |= {"font": {"size": 15}}
         layout = self.figure["layout"]
@@ -42,6 +44,6 @@ class Outcome(NamedTuple):
     def written(self) -> dict[str, str]:
         """Return the numbers to two significant figures. Rounding error shows as 0."""
         return {
-            label: "0" if abs(value) < 1e-13 else f"{float(f'{value:.2g}'):.4g}"
+            label: "0" if abs(value) < ROUNDING else f"{float(f'{value:.2g}'):.4g}"
             for label, value in self.numbers.items()
         }

@@ -16,7 +16,7 @@ POSITION = axis("Position (points)")
 def pairs(lineshape: str, part: str, centre: float, width: float, distance: float) -> Outcome:
     """Show a lineshape and its exact transform, and read both `distance` widths from the centre."""
     f, g = peak(lineshape, part, X, centre, width)
-    (f_there,), (g_there,) = peak(lineshape, part, np.array([float(distance)]), 0, 1)
+    f_there, g_there = peak(lineshape, part, np.array([float(distance)]), 0, 1)
     there = centre + distance * width
     probe = {"type": "line", "yref": "paper", "x0": there, "x1": there, "y0": 0, "y1": 1}
     probe["line"] = {"color": COLOURS["Input"], "width": 1, "dash": "dash"}
@@ -27,14 +27,15 @@ def pairs(lineshape: str, part: str, centre: float, width: float, distance: floa
     window = POSITION | {"range": [X[0], X[-1]]}
     return Outcome(
         figure(traces, window, axis("Value", range=[-1.1, 1.1]), shapes=[probe]),
-        {"f at the probe": f_there, "ℋ{f} at the probe": g_there, "Largest ℋ{f}": g.max()},
+        {"f at the probe": f_there[0], "ℋ{f} at the probe": g_there[0], "Largest ℋ{f}": g.max()},
     )
 
 
 def waves(cycles: int, constant: float, times: int) -> Outcome:
     """Show a cosine, transformed one or more times."""
     x = np.arange(400.0)
-    f = g = np.cos(2 * np.pi * cycles * x / len(x)) + constant
+    f = np.cos(2 * np.pi * cycles * x / len(x)) + constant
+    g = f
     for _ in range(times):
         g = dht(g)
     component = 2 * np.fft.rfft(g)[cycles] / len(x)
@@ -54,12 +55,13 @@ def waves(cycles: int, constant: float, times: int) -> Outcome:
 
 def extensions(part: str, centre: float, width: float) -> Outcome:
     """Show what each FFT method assumes outside the window, and what it then gets."""
-    n, wide = len(X), centred(3 * len(X))
+    wide = centred(3 * len(X))
     f, g = peak("gaussian", part, X, centre, width)
-    plain, padded = dht(f), dht(f, pad=1)
+    plain = dht(f)
+    padded = dht(f, pad=1)
     traces = [
         line("DHT", wide, np.tile(f, 3)),
-        line("DHT-Pad", wide, np.pad(f, n, mode="edge")),
+        line("DHT-Pad", wide, np.pad(f, len(X), mode="edge")),
         line("Truth", wide, peak("gaussian", part, wide, centre, width)[0]),
         *(
             line(name, X, y, row=2, showlegend=False, **ANSWER)
@@ -82,10 +84,16 @@ def extensions(part: str, centre: float, width: float) -> Outcome:
 
 def padding(part: str, pad: int) -> Outcome:
     """Show the error against the centre of a peak, for more and more padding."""
-    centres = np.arange(-250.0, 251, 5)
+    # The error is the same on either side of the middle, so one side is computed.
+    centres = np.arange(0.0, 251, 5)
     f, g = peak("gaussian", part, X, centres, np.array(20.0))
-    plain, padded = mse(dht(f), g), mse(dht(f, pad=pad), g)
-    traces = [line("DHT", centres, plain), line(f"Padded {pad}×", centres, padded, like="DHT-Pad")]
+    plain = mse(dht(f), g)
+    padded = mse(dht(f, pad=pad), g)
+    both_sides = np.r_[-centres[:0:-1], centres]
+    traces = [
+        line("DHT", both_sides, np.r_[plain[:0:-1], plain]),
+        line(f"Padded {pad}×", both_sides, np.r_[padded[:0:-1], padded], like="DHT-Pad"),
+    ]
     return Outcome(
         figure(traces, axis("Centre of the peak (points)"), axis("Mean squared error", log=True)),
         {

@@ -1,18 +1,22 @@
 """The Start page's cases: measured k, cut by a window edge that moves, and the n found from it."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from ...base.spectra import Spectra
 from ...base.transform import Beyond
 from ...base.validation import Array
 from ...datasets.measured import Constants, material
-from ...pipeline import Request, run
+from ...library.estimator import LeDHT
+from ...pipeline import Request, Result, run
 
 #: About this many points of the measurement are used, which is all that a screen can show.
 POINTS = 300
+#: The matrix's recipe: the preset that is meant for k.
+PRESET = "absorption"
 
 
 class Case(NamedTuple):
@@ -29,25 +33,23 @@ class Case(NamedTuple):
     def measured(self) -> Constants:
         """Return the whole stretch."""
         whole = material(self.material).between(self.low, self.high)
-        return whole.take(slice(None, None, max(1, round(len(whole.x) / POINTS))))
+        stride = max(1, round(len(whole.x) / POINTS))
+        return whole.take(slice(None, None, stride))
 
 
 _PAST_THE_TOP = (
-    "Over the whole drag, LeDHT is typically nearly three times as close. It gains most near the "
-    "top of a band, and loses near 3000."
+    "Over the whole drag, the network is typically more than twice as close as the padded FFT. "
+    "The matrix does well past the top of the broad band, and loses before that band begins."
 )
-#: The materials model has seen no alcohol. A test holds the remarks to the numbers.
+_FINGERPRINT = (
+    "This is ethanol's fingerprint region. The network beats the padded FFT at most edges, but "
+    "not at this one. The matrix expects no band outside the window, and loses at most."
+)
+#: The network has seen no alcohol. A test holds the remarks to the numbers.
 CASES = {
     "Ethanol": Case("ethanol", 2600, 3800, (2880, 3700), 3480, _PAST_THE_TOP),
     "Methanol": Case("methanol", 2600, 3800, (2880, 3700), 3350, _PAST_THE_TOP),
-    "Where it loses": Case(
-        "ethanol",
-        800,
-        1600,
-        (1000, 1550),
-        1240,
-        "This is ethanol's fingerprint region. LeDHT is closer at most edges, but not at this one.",
-    ),
+    "Where they lose": Case("ethanol", 800, 1600, (1000, 1550), 1240, _FINGERPRINT),
 }
 
 
@@ -55,23 +57,49 @@ class Frame(NamedTuple):
     """Each method's n in a window, moved to the measured mean, since no window fixes a constant."""
 
     window: Constants
-    results: dict[str, Array]
+    padded: Array
+    matrix: Array
+    network: Array
+    #: The network's guess at k outside the window.
     beyond: Beyond | None
 
-    def error(self, method: str) -> float:
-        """Return a method's root-mean-square error."""
-        return float(np.std(self.results[method] - self.window.n))
+    def error(self, n: Array) -> float:
+        """Return the root-mean-square error of one of its results."""
+        return float(np.std(n - self.window.n))
+
+
+def _run(x: Array, k: Array, method: LeDHT | str | None) -> Result:
+    return run(Spectra(x, k[None], ["k"], "Wavenumber", "cm-1"), Request(kind="k", method=method))
+
+
+@cache
+def _matrix() -> LeDHT:
+    """Return a matrix that has no axis, and so serves any window of `POINTS` even steps."""
+    return LeDHT(PRESET).fit(np.zeros(POINTS))
+
+
+def _by_matrix(window: Constants) -> Array:
+    """Return n from the one matrix. Resampling the window is far quicker than training anew."""
+    x = np.linspace(window.x[0], window.x[-1], POINTS)
+    k = CubicSpline(window.x, window.k)(x)
+    n = _run(x, k, _matrix()).arrays["n"][0]
+    return CubicSpline(x, n)(window.x)
 
 
 @lru_cache(maxsize=512)
 def frame(case: Case, edge: float) -> Frame:
-    """Return what the default transform and the padded FFT find when k ends at `edge`."""
+    """Return what the padded FFT, the matrix and the network find when k ends at `edge`."""
     window = case.measured().between(case.low, edge)
-    spectra = Spectra(window.x, window.k[None], ["k"], "Wavenumber", "cm-1")
-    ours, padded = (run(spectra, Request(kind="k", method=m)) for m in (None, "dht-pad"))
-    results = {"DHT-Pad": padded.arrays["n"][0], "LeDHT": ours.arrays["n"][0]}
+    padded = _run(window.x, window.k, "dht-pad")
+    default = _run(window.x, window.k, None)
+
+    def levelled(n: Array) -> Array:
+        return n + np.mean(window.n - n)
+
     return Frame(
         window,
-        {name: n + np.mean(window.n - n) for name, n in results.items()},
-        ours.plan.kind.beyond(spectra.values, ours.plan.transform),
+        padded=levelled(padded.arrays["n"][0]),
+        matrix=levelled(_by_matrix(window)),
+        network=levelled(default.arrays["n"][0]),
+        beyond=default.plan.kind.beyond(window.k[None], default.plan.transform),
     )

@@ -1,6 +1,7 @@
 """A lesson's panel: a few controls, a figure, and the numbers that the tasks ask about."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -8,6 +9,9 @@ from ..course.outcome import Outcome
 from .controls import Field, Form, box, button, row, show, text
 from .frontend import Plot
 from .panel import Panel
+
+#: A panel keeps this many outcomes, so that a slider goes back over its steps without computing.
+KEPT = 64
 
 
 class Explorer(Panel):
@@ -18,9 +22,12 @@ class Explorer(Panel):
 
     def __init__(self, compute: Callable[..., Outcome], **fields: Field) -> None:
         super().__init__("ledht-lesson")
-        self._compute, self.form = compute, Form(self.request, **fields)
-        self._start, self.revealed = self.form.values(), False
-        self.plot, self._numbers = Plot(compute.__doc__ or ""), text("ledht-caption")
+        self._compute = lru_cache(KEPT)(compute)
+        self.form = Form(self.request, **fields)
+        self._start = self.form.values()
+        self.revealed = False
+        self.plot = Plot(compute.__doc__ or "")
+        self._numbers = text("ledht-caption")
         self._reveal = button("Reveal", self.reveal, primary=True)
         buttons = row(button("Reset", self.reset), self._reveal)
         controls = box("ledht-controls", *(field.live() for field in fields.values()), buttons)

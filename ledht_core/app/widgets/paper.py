@@ -1,7 +1,6 @@
 """The panels of the notebook that reproduces the paper."""
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 
 from IPython.display import display
@@ -11,12 +10,16 @@ from ...study.paper import Experiment, Measurement, X, experiments, timings
 from ...study.scores import mse
 from ..course.outcome import Outcome
 from ..plots import paper as plots
-from ..plots.base import Figure
+from ..plots.base import MATRIX, Figure
 from ..plots.scores import distributions, one_spectrum
 from .controls import row, slider, text
 from .explorer import Explorer
 from .frontend import Plot, is_served
 from .panel import Panel, Progress
+
+
+def _table_row(tag: str, cells: Sequence[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 class _Pending(Panel):
@@ -31,17 +34,27 @@ class _Pending(Panel):
         self._fill(self)
 
     def draw(self, summary: str, *figures: Figure) -> None:
-        self.summary, self.plots = summary, [Plot(summary) for _ in figures]
+        self.summary = summary
+        self.plots = [Plot(summary) for _ in figures]
         for plot, figure in zip(self.plots, figures, strict=True):
             plot.show(figure)
         self.children = [*self.plots, text("ledht-caption", escape(summary)), self.page]
 
 
 class Reproduction:
-    """Runs the paper's experiments, and makes a panel for each result."""
+    """Runs the paper's experiments, and makes a panel for each result.
+
+    Examples
+    --------
+    A panel draws itself in a notebook, and elsewhere gives its numbers.
+
+    >>> Reproduction().example("Fig. 2")
+    DHT error: 0.1; DHT-Pad error: 0.048; LeDHT... error: 9e-05
+    """
 
     def __init__(self) -> None:
-        self.experiments, self._measurement = experiments(), Measurement()
+        self.experiments = experiments()
+        self._measurement = Measurement()
         self._all: list[Experiment | Measurement] = [*self.experiments.values(), self._measurement]
         self._done: set[str] = set()
         self._waiting: list[tuple[set[str], _Pending]] = []
@@ -49,7 +62,8 @@ class Reproduction:
     def run(self) -> None:
         """Run every experiment under a progress bar."""
         panel = Panel("ledht-lesson")
-        progress, total = Progress(panel), sum(e.steps for e in self._all)
+        progress = Progress(panel)
+        total = sum(e.steps for e in self._all)
         spectra = sum(e.count for e in self.experiments.values())
         panel.summary = f"{len(self._all)} experiments, {spectra:,} test spectra"
         panel.children = [
@@ -72,12 +86,14 @@ class Reproduction:
             self._fill()
 
     def _fill(self) -> None:
-        for entry in [entry for entry in self._waiting if entry[0] <= self._done]:
-            self._waiting.remove(entry)
-            entry[1].update()
+        for needs, panel in list(self._waiting):
+            if needs <= self._done:
+                self._waiting.remove((needs, panel))
+                panel.update()
 
     def _after(self, names: set[str], fill: Callable[[_Pending], None]) -> Panel:
-        self._waiting.append((names, panel := _Pending(fill)))
+        panel = _Pending(fill)
+        self._waiting.append((names, panel))
         self._fill()
         return panel
 
@@ -104,7 +120,8 @@ class Reproduction:
 
         def fill(panel: _Pending) -> None:
             maps = [plots.trapezoid(e.centres, e.widths, e.scores)] if e.errors else []
-            summary = f"{name}: LeDHT wins on about {e.scores.wins():.0%} of {e.count:,} spectra."
+            wins = f"about {e.scores.wins():.0%} of {e.count:,} spectra"
+            summary = f"{name}: the {MATRIX} beats DHT-Pad on {wins}."
             panel.draw(summary, *maps, distributions(e.scores))
 
         return self._after({name}, fill)
@@ -112,7 +129,8 @@ class Reproduction:
     def measurement(self, quantity: str = "phase") -> Panel:
         """Return Fig. 4: the "phase" or the "raman" spectrum of glycerol, from every window."""
         labels = {"phase": "Phase (rad)", "raman": "Raman-like"}
-        e, label = self._measurement, labels[check_choice("quantity", quantity, labels)]
+        label = labels[check_choice("quantity", quantity, labels)]
+        e = self._measurement
 
         def fill(panel: _Pending) -> None:
             values = {name: e.values(name, quantity)[:, -1] for name in e.results}
@@ -144,10 +162,7 @@ class Reproduction:
                 for quantity, theirs, ours, matches in experiment.comparison()
             ]
             head = ("Figure", "Quantity", "Published", "Reproduced", "Matched")
-            cells = itertools.chain([("th", head)], (("td", cells) for cells in rows))
-            body = "".join(
-                f"<tr>{''.join(f'<{t}>{escape(c)}</{t}>' for c in line)}</tr>" for t, line in cells
-            )
+            body = _table_row("th", head) + "".join(_table_row("td", cells) for cells in rows)
             panel.children = [text("ledht-table", f"<table>{body}</table>"), panel.page]
             panel.summary = "\n".join(
                 f"{n}, {q}: published {p}, matched {m}" for n, q, p, _, m in rows

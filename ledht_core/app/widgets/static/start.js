@@ -1,4 +1,44 @@
-// The Start page. The edge follows the hand at once, and the kernel's curves follow the edge.
+// The Start page. The kernel computes the curves for one edge after another, as fast as it can.
+// Between its answers the browser carries the last ones along with the hand, so that a drag is smooth
+// on a slow kernel or network. The numbers, and the curves at rest, are always the kernel's own.
+const SIDE = 1000; // Of a graph's box: see plots/scene.py.
+
+function pointsOf(path) {
+  const numbers = path.getAttribute("d").slice(1).split(" ").map(Number);
+  return Array.from({ length: numbers.length / 2 }, (_, k) => numbers.slice(2 * k, 2 * k + 2));
+}
+const redraw = (path, points) => path.setAttribute("d", `M${points.flat().join(" ")}`);
+
+// Read a scene, and return a function that redraws it with its edge at another share of its width.
+function carrier(scene) {
+  const [wholeK, wholeN] = [...scene.querySelectorAll("path.ledht-unseen")].map(pointsOf);
+  const path = (name) => scene.querySelector(`path.ledht-${name}`);
+  const read = (names) => names.map(path).filter(Boolean).map((each) => [each, pointsOf(each)]);
+  const results = read(["rival", "matrix", "ours"]);
+  const guesses = read(["band", "guess"]);
+  const computed = pointsOf(path("truth")).length;
+
+  return (share) => {
+    const count = wholeK.findLastIndex(([x]) => x <= share * SIDE) + 1;
+    const k = wholeK.slice(0, count);
+    const n = wholeN.slice(0, count);
+    redraw(path("input"), k);
+    redraw(path("area"), [[k[0][0], SIDE], ...k, [k.at(-1)[0], SIDE]]);
+    redraw(path("truth"), n);
+    // Each method keeps its last error, stretched over the new window.
+    for (const [curve, points] of results) {
+      redraw(curve, n.map(([x, y], index) => {
+        const source = Math.round((index * (computed - 1)) / (count - 1));
+        return [x, y + points[source][1] - wholeN[source][1]];
+      }));
+    }
+    // The guess stays joined to the last measured point.
+    const across = k.at(-1)[0] - wholeK[computed - 1][0];
+    const down = k.at(-1)[1] - wholeK[computed - 1][1];
+    for (const [curve, points] of guesses) redraw(curve, points.map(([x, y]) => [x + across, y + down]));
+  };
+}
+
 export default {
   render({ model, el }) {
     el.innerHTML = model.get("html");
@@ -7,10 +47,19 @@ export default {
     const radios = [...el.querySelectorAll("input[type=radio]")];
     const group = `ledht-case-${Math.random()}`;
     let held = false;
+    let carry = null;
 
+    function show(scene) {
+      find(".ledht-scene").innerHTML = scene;
+      carry = null;
+    }
     function place() {
       const share = (slider.value - slider.min) / (slider.max - slider.min);
       stage.style.setProperty("--edge", share);
+      const { scene, edge } = model.get("drawing");
+      if (!scene) return;
+      if (slider.valueAsNumber !== edge) (carry ??= carrier(find(".ledht-scene")))(share);
+      else if (carry) show(scene);
     }
     function ask(wanted) {
       model.set("wanted", wanted);
@@ -26,7 +75,7 @@ export default {
     function draw() {
       const { name, edge, low, high, remark, scene, score, verdict } = model.get("drawing");
       if (!scene) return;
-      find(".ledht-scene").innerHTML = scene;
+      show(scene);
       find(".ledht-score").innerHTML = score;
       find(".ledht-remark").textContent = remark;
       Object.assign(slider, { min: low, max: high });
