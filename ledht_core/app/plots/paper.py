@@ -5,18 +5,21 @@ from scipy.stats import binned_statistic, binned_statistic_2d
 
 from ...base.validation import Array
 from ...datasets.glycerol import SHIFTS
-from ...study.paper import Measurement
+from ...study.paper import METHODS, Measurement
 from ...study.scores import Scores
 from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line, stacked
 from .data import violins
 
+#: The error map's cells: two whole-number widths tall, and about five centres wide.
+MAP_BINS = (38, 80)
+
 
 def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
-    """Show LeDHT's error over width and centre, and every method's against the centre."""
+    """Show the matrix's error over width and centre, and every method's against the centre."""
     logs = {name: np.log10(errors) for name, errors in scores.errors.items()}
-    mean, rows, columns, _ = binned_statistic_2d(widths, centres, logs["LeDHT"], bins=(38, 80))
+    mean, rows, columns, _ = binned_statistic_2d(widths, centres, logs[METHODS[-1]], bins=MAP_BINS)
     x = (columns[1:] + columns[:-1]) / 2
-    bar = {"x": 0.43, "thickness": 10, "title": {"text": "log₁₀ LeDHT error", "side": "right"}}
+    bar = {"x": 0.43, "thickness": 10, "title": {"text": "log₁₀ matrix error", "side": "right"}}
     traces = [
         {
             "type": "heatmap",
@@ -28,12 +31,15 @@ def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
         }
     ]
     for name, values in logs.items():
-        middle, spread = (binned_statistic(centres, values, s, columns)[0] for s in ("mean", "std"))
+        middle = binned_statistic(centres, values, "mean", columns).statistic
+        spread = binned_statistic(centres, values, "std", columns).statistic
         shaded = band(name, x, middle - spread, middle + spread, like=name)
         traces += [shaded | RIGHT | {"showlegend": False}, line(name, x, middle, **RIGHT)]
     centre = axis("Centre (points)")
     fig = beside(traces, (centre, axis("Width (points)")), (centre, axis("log₁₀ error, mean ± 1σ")))
-    fig["layout"]["xaxis"]["domain"], fig["layout"]["xaxis2"]["domain"] = [0, 0.42], [0.6, 1]
+    # The colour bar needs room between the panels.
+    fig["layout"]["xaxis"]["domain"] = [0, 0.42]
+    fig["layout"]["xaxis2"]["domain"] = [0.6, 1]
     fig["layout"]["legend"] |= {"x": 0.6}
     return fig
 
@@ -46,7 +52,7 @@ def every_window(measurement: Measurement, quantity: str, label: str) -> Figure:
         for row, (name, results) in enumerate(measurement.results.items(), 1)
         for k, result in enumerate(results)
     ]
-    rows = [(axis(label, matches="y" if k else None), 1.0) for k in range(3)]
+    rows = [(axis(label, matches="y" if k else None), 1.0) for k in range(len(METHODS))]
     return stacked(traces, axis("Raman shift (cm⁻¹)"), rows)
 
 
