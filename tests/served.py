@@ -3,17 +3,14 @@
 import os
 import re
 import shutil
-import socket
-import subprocess
-import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from launching import serve
 from playwright.sync_api import expect, sync_playwright
 
 #: No test waits for time to pass. This only bounds a wait for a condition, on a busy machine.
@@ -56,28 +53,6 @@ def launch(playwright):
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     return playwright.chromium.launch(executable_path=find_chromium(playwright), args=flags)
-
-
-@contextmanager
-def serve(folder, prefix=(), options=(), **environment):
-    """Run `ledht` (or $LEDHT) on a free port, and yield its address and process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = (
-        [os.environ["LEDHT"]] if "LEDHT" in os.environ else [sys.executable, "-m", "ledht_core"]
-    )
-    arguments = [*prefix, *command, "--no-browser", "--port", str(port), *options]
-    with subprocess.Popen(arguments, cwd=folder, env=os.environ | environment) as process:
-        try:
-            while True:
-                with socket.socket() as client:
-                    if client.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                assert process.poll() is None, "ledht stopped"
-                time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}/", process
-        finally:
-            process.terminate()
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,12 @@
 import ipaddress
 import os
 import socket
+import tempfile
 from pathlib import Path
 
 from ...base.validation import InputError
 from .process import start_warming
+from .sockets import socket_folder
 
 
 def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited: bool) -> None:
@@ -29,7 +31,19 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
 
-    start_warming()
+    # Voilà and `multiprocessing` both put their sockets in this process's temporary folder.
+    sockets = socket_folder()
+    tempfile.tempdir = sockets
+    processes = start_warming(has_sockets=sockets is not None)
     from .app import run  # noqa: PLC0415 (Jupyter is imported while the kernels' parent warms up)
 
-    run(folder, ip, port, local=local, open_browser=open_browser, edited=edited)
+    run(
+        folder,
+        ip,
+        port,
+        processes,
+        transport="ipc" if sockets else "tcp",
+        local=local,
+        open_browser=open_browser,
+        edited=edited,
+    )

@@ -1,10 +1,9 @@
-"""Importing this does the work that every kernel would repeat: the imports, and the first models.
-
-Each page is built once and thrown away. What stays is in the caches that building it filled.
-"""
+"""The work that every kernel would repeat: the imports, and the first models."""
 
 import gc
+import logging
 import sys
+from collections.abc import Callable
 from importlib import import_module
 
 import numpy as np
@@ -12,20 +11,42 @@ from ipykernel.kernelapp import IPKernelApp
 from ipywidgets import Widget, register_comm_target
 
 from ..widgets import controls, lessons
-from ..widgets.dashboard import Dashboard
+from ..widgets.dashboard import DATA, TUNE, Dashboard
 from ..widgets.paper import Reproduction
 
-sys.modules["debugpy"] = None  # type: ignore[assignment] # No page debugs, and each would load it.
-for name in ("ipykernel.debugger", "IPython.core.oinspect", "IPython.core.debugger"):
-    import_module(name)  # A kernel imports these as it starts.
-Dashboard()
-Reproduction().example("Fig. 2")
-for name in lessons.__all__:
-    getattr(lessons, name)()
-Widget.close_all()
-controls.shared.cache_clear()
-gc.collect()
-gc.freeze()  # A collection would write to every object, and so copy the memory that is shared.
+_log = logging.getLogger(__name__)
+#: What a kernel imports as it starts.
+_KERNEL_MODULES = ("ipykernel.debugger", "IPython.core.oinspect", "IPython.core.debugger")
+
+
+def warm_up(is_wanted: Callable[[], bool] = lambda: False) -> None:
+    """Build each page and throw it away. What stays is in the caches that building it filled.
+
+    Stop early if a page `is_wanted`, since it needs only its own share of this.
+    """
+    sys.modules["debugpy"] = None  # type: ignore[assignment] # No page debugs, and each would load it.
+    for step in _steps():
+        if is_wanted():
+            break
+        try:
+            step()
+        except Exception:  # The page that needs it will show the fault. The others must work.
+            _log.exception("A page could not be prepared")
+    Widget.close_all()
+    controls.shared.cache_clear()
+    gc.collect()
+    gc.freeze()  # A collection would write to every object, and so copy the memory that is shared.
+
+
+def _steps() -> list[Callable[[], object]]:
+    return [
+        lambda: [import_module(name) for name in _KERNEL_MODULES],
+        Dashboard,
+        lambda: Dashboard(TUNE),
+        lambda: Dashboard(DATA),
+        *(getattr(lessons, name) for name in lessons.__all__),
+        lambda: Reproduction().example("Fig. 2"),
+    ]
 
 
 def run_kernel(arguments: list[str]) -> None:

@@ -13,7 +13,8 @@ from traitlets import Bool, Dict, Int, Unicode
 
 from ...base.validation import InputError
 from ...files.options import check_size
-from ..plots.base import DARK, Figure, lazy_plotly, to_json
+from ..plots.base import DARK, Figure, to_json
+from ..plots.plotly_js import lazy_plotly
 
 MAX_UPLOAD = 100 * 2**20
 #: Runs an action, and shows any error to the user.
