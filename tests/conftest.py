@@ -1,12 +1,18 @@
 import logging
+import os
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from served import browser, profile, server, visit  # noqa: F401 (fixtures)
 
 from ledht_core import LeDHT
 from ledht_core.cli import main
 from ledht_core.datasets.synthetic import TestSet
+
+if find_spec("playwright") or os.environ.get("CI"):  # In CI, a missing Playwright is a failure.
+    from served import browser, profile, server, visit  # noqa: F401 (fixtures)
+else:
+    collect_ignore_glob = ["test_browser*.py"]
 
 #: For tests that knowingly give a matrix data that do not suit it, such as white noise.
 unsuited = pytest.mark.filterwarnings(

@@ -11,8 +11,9 @@ import pytest
 from conftest import unsuited
 from distributed import Client, LocalCluster
 
-from ledht_core import pipeline, raman_from_cars
+from ledht_core import raman_from_cars
 from ledht_core.base import stack
+from ledht_core.base.tally import Tally
 from ledht_core.datasets.simulated import lorentzian_stack
 from ledht_core.kinds.hilbert import Hilbert
 
@@ -102,7 +103,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
         "dashboard_address": None,
     }
     with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as client:
-        workers, add, killed = client.run(os.getpid), pipeline.Tally.add, []
+        workers, add, killed = client.run(os.getpid), Tally.add, []
 
         def add_and_kill(self, index, *rest):
             if index == 150:
@@ -116,7 +117,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
                 os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
             add(self, index, *rest)
 
-        monkeypatch.setattr(pipeline.Tally, "add", add_and_kill)
+        monkeypatch.setattr(Tally, "add", add_and_kill)
         monkeypatch.setattr(Hilbert, "compute", None)  # Only a worker's own copy can do the work.
         assert ledht(f"transform in.npy --scheduler {cluster.scheduler_address} -o out.npy")[0] == 0
         assert killed

@@ -1,12 +1,15 @@
 """What was noticed about a measurement, as values. The ways in only show them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from .validation import Array
 
-#: A note says what was assumed or repaired. A warning says that the result may be wrong.
-Level = Literal["note", "warning"]
+#: What was assumed, what was changed in the data, and why the result may be wrong.
+Level = Literal["note", "repair", "warning"]
 
 
 class Flag(NamedTuple):
@@ -22,6 +25,8 @@ class Flag(NamedTuple):
     #: Which points, on the sorted axis, as a mask of shape (N,) or (M, N). None is all of them.
     points: Array | None = None
     level: Level = "warning"
+    #: Whether its points lie at the ends, so that the message can give a window without them.
+    suggests_window: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,20 +39,45 @@ class Finding:
         A short and stable name, such as "spike" or "flat-top".
     message : str
         The cause, the spectra and range that it concerns, and what to do.
-    level : {"note", "warning"}
-        A warning means that the result may be wrong, and is also issued as a `DataWarning`.
+    level : {"note", "repair", "warning"}
+        What was assumed, what was changed in the data, or why the result may be wrong. The last
+        two are also issued as a `DataWarning`.
     spectra : array of int, or None
         The spectra that it concerns, counted from 0 in row order. None stands for all.
-    ranges : array, shape (len(spectra), 2), or None
-        For each of those spectra, the lowest and highest position that it concerns.
+    ranges : array, shape (K, 3)
+        A row of (spectrum, lowest position, highest position) for each range that it concerns.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import numpy as np
+    >>> from ledht_core import optical_constants
+    >>> x = np.linspace(1000, 2000, 201)
+    >>> k = np.tile(0.1 / (1 + ((x - 1500) / 40) ** 2), (3, 1))
+    >>> k[1, 40] = -9999
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     result = optical_constants(k, x, anchors={1000: 1.5})
+    >>> [finding] = [f for f in result.findings if f.level == "repair"]
+    >>> finding.code, finding.spectra.tolist(), finding.ranges_of(1)
+    ('missing-value', [1], [(1200.0, 1200.0)])
     """
 
     code: str
     message: str
     level: Level = "warning"
     spectra: Array | None = field(default=None, repr=False, compare=False)
-    ranges: Array | None = field(default=None, repr=False, compare=False)
+    ranges: Array = field(default_factory=lambda: np.empty((0, 3)), repr=False, compare=False)
 
     def concerns(self, index: int) -> bool:
         """Return whether it concerns the spectrum with this number."""
         return self.spectra is None or index in self.spectra
+
+    def ranges_of(self, index: int) -> list[tuple[float, float]]:
+        """Return the ranges that it concerns in one spectrum. There are none if it is the whole."""
+        own = self.ranges if self.spectra is None else self.ranges[self.ranges[:, 0] == index]
+        return [(low, high) for _, low, high in own.tolist()]
+
+
+def messages(findings: Iterable[Finding], *levels: Level) -> list[str]:
+    """Return the messages of the findings that have one of these levels."""
+    return [finding.message for finding in findings if finding.level in levels]

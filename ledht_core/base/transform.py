@@ -52,13 +52,22 @@ class Transform:
         """Transform the rows of `f`. A row that is not finite becomes NaN."""
         raise NotImplementedError
 
+    def estimate(self, f: Array, anchors: Anchors | None = None) -> Array:
+        """Transform the rows of `f`, with no error bars and no flags. Loops use it."""
+        return self.apply(f, anchors).g
+
     def __call__(self, f: Array) -> Array:
         """Transform an array of any shape, with no checks and no warnings."""
-        return self.apply(f.reshape(-1, f.shape[-1])).g.reshape(f.shape)
+        return self.estimate(f.reshape(-1, f.shape[-1])).reshape(f.shape)
 
-    def check(self, f: Array) -> list[str]:
-        """Return warnings if the finite rows `f` do not suit this transform."""
+    def check(self, f: Array) -> list[Flag]:
+        """Flag those of the finite rows `f` that do not suit this transform."""
         return []
+
+    @property
+    def checks_fit(self) -> bool:
+        """Whether it has a `check` of its own, for which the signal is worth preparing."""
+        return type(self).check is not Transform.check
 
     def beyond(self, f: Array) -> Beyond | None:
         """Return what is assumed outside the window, if that is made explicit."""

@@ -9,6 +9,7 @@ from ..base.units import UNITS
 from ..datasets.measured import MATERIALS
 from ..kinds import KINDS
 from ..kinds.kind import Kind
+from ..kinds.options import number_or_name
 from ..matrix.recipe import PRESETS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
@@ -35,6 +36,8 @@ _GIVEN: dict[str, dict[str, Any]] = {
     "range": _RANGE,
     "rank": {"type": _number_or_word, "metavar": "RANK"},
     "anchors": {"action": "append", "metavar": "X=VALUE[+-STD]"},
+    "material": {"type": number_or_name, "metavar": "NAME|INDEX"},
+    "names": {"nargs": "+", "metavar": "NAME"},
     "spectra": {"metavar": "FILE[:NAME]"},
 }
 
@@ -107,6 +110,11 @@ def parser() -> argparse.ArgumentParser:
 
     sub = command("notebooks", "workbench.copy_notebooks", "copy the notebooks out to edit them")
     sub.add_argument("directory", type=Path)
+    sub.add_argument(
+        "--student",
+        action="store_true",
+        help="write the course alone, with no solutions or answers",
+    )
     return top
 
 
@@ -145,8 +153,13 @@ def _add_kinds(sub: Any, kinds: list[type[Kind]], only: tuple[str, ...] = ()) ->
     sub.set_defaults(kinds=kinds, options=options)
     for name, option in options.items():
         takers = [kind.name for kind in kinds if name in kind.options()]
-        text = option.help + f" In {option.unit}." * bool(option.unit)
-        text += f" For: {', '.join(takers)}." * (len(takers) < len(kinds) / 2)
+        text = option.help
+        if option.unit:
+            text += f" In {option.unit}."
+        if option.choices and option.type != "choice":
+            text += f" Such as: {', '.join(option.choices)}."
+        if len(takers) < len(kinds) / 2:
+            text += f" For: {', '.join(takers)}."
         sub.add_argument(
             f"--{option.flag or name.replace('_', '-')}",
             dest=name,

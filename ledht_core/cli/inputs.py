@@ -17,7 +17,6 @@ from ..files.recipes import read_recipe
 from ..kinds.options import parse_anchors
 from ..matrix.recipe import PRESETS, Recipe
 from ..pipeline import Request
-from .messages import say
 
 
 def protect_inputs(arguments: Namespace, outputs: list[Path]) -> None:
@@ -59,9 +58,6 @@ def reading_options(arguments: Namespace) -> Options:
 def open_input(arguments: Namespace, *, several: bool = False) -> Iterator[list[Spectra]]:
     """Open the input's spectra: with `several`, those on each of its axes. An image is not read."""
     with open_each(arguments.input, reading_options(arguments), several=several) as each:
-        for note in dict.fromkeys(note for spectra in each for note in spectra.notes):
-            if any(word in note for word in ("left out", "merged", "The axis is")):
-                say(f"note: {note}")
         if arguments.axis:
             x, name, unit = read_axis(arguments.axis)
             each = [
@@ -78,6 +74,8 @@ def request_from(arguments: Namespace, **more: Any) -> Request:
         value = getattr(arguments, name)
         if value is not None and option.type == "anchors":
             value = parse_anchors(value)
+        elif value is not None and option.type == "names":
+            value = option.parse(" ".join(value))
         elif value is not None and option.type == "spectra":
             value = read_named(value, reading_options(arguments), arguments.input)
         options[name] = value

@@ -15,6 +15,8 @@ from .rows import Origin, boxes, with_spectrum
 
 #: Other datasets of an HDF5 input are copied to the output if they are no larger than this.
 COPIED_BYTES = 64 * 2**20
+#: These say how the input's numbers are stored, which does not hold for the result's.
+_PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 #: Takes consecutive rows, and their values for each output's name.
 Writer = Callable[[slice, Mapping[str, Array]], None]
 
@@ -108,7 +110,7 @@ def _carry_over(origin: Origin, root: Any, *, same_axis: bool) -> None:
         if not hasattr(item, "dtype"):
             _copy_attributes(item, root.require_group(name))
         elif name == origin.name:
-            _copy_attributes(item, root[name])
+            _copy_attributes(item, root[name], without=_PACKING)
         elif name not in root and _is_small(item) and (same_axis or name != origin.axis_name):
             copies[item] = root.create_dataset(name, data=item[()], dtype=item.dtype)
             _copy_attributes(item, copies[item])
@@ -130,8 +132,8 @@ def _is_plain(dtype: Any) -> bool:
     return "ref" not in (dtype.metadata or {})
 
 
-def _copy_attributes(source: Any, target: Any) -> None:
+def _copy_attributes(source: Any, target: Any, without: tuple[str, ...] = ()) -> None:
     for name in source.attrs:
         dtype = source.attrs.get_id(name).dtype
-        if name not in ("DIMENSION_LIST", "REFERENCE_LIST") and _is_plain(dtype):
+        if name not in ("DIMENSION_LIST", "REFERENCE_LIST", *without) and _is_plain(dtype):
             target.attrs.create(name, source.attrs[name], dtype=dtype)

@@ -21,6 +21,8 @@ class Hilbert(Kind):
     anchors: Mapping[float, Anchor] | None = option(
         "anchors", "Anchors", "Known values of the result.", flag="anchor"
     )
+    #: The plain transform is linear, and its input may be anything, so it repairs no spike.
+    keep_spikes: bool = True
     _known: Anchors | None = None
 
     def study(self, stack: Stack) -> None:

@@ -16,7 +16,10 @@ from ..base.transform import Beyond, Classical, Transform
 from ..base.validation import Array, check_choice, finite_rows
 from ..matrix.learned import learn
 from ..matrix.recipe import PRESETS, Recipe
-from .options import Option
+from ..methods.screen.expectations import EXPECTED, Expected
+from ..methods.screen.labels import Label
+from ..methods.screen.screen import Screen
+from .options import Option, option
 
 
 class Block(NamedTuple):
@@ -67,6 +70,12 @@ class Kind:
 
     scale: Scale
     value_unit: str | None = None
+    keep_spikes: bool = option(
+        "flag",
+        "Keep spikes",
+        "Name spikes, dead points and wild ends, but leave them in: for lines one point wide.",
+        advanced=True,
+    )
     #: What the user should be told. The pipeline passes both on.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -98,6 +107,16 @@ class Kind:
     def positions(self, x: Array) -> Array:
         """Return values on `axis` as positions on the result's axis."""
         return x
+
+    def screen(self) -> Screen:
+        """Return the screen that suits what it is given."""
+        expected = EXPECTED.get(self.quantity or self.name, Expected())
+        positions = self.axis.sort(self.scale.positions)
+        return Screen(self.axis, positions, expected, self.keep_spikes, self.label())
+
+    def label(self) -> Label | None:
+        """Return the test that a material could give such values, if there is one."""
+        return None
 
     def study(self, stack: Stack) -> None:
         """Learn what the whole stack has to tell, before any of it is processed."""
@@ -133,10 +152,9 @@ class Kind:
         check_choice("method", method, ["ledht", "auto", *self.own_methods, *PRESETS, *classical])
         return Classical(classical[method], self.classical[classical[method]], self.axis)
 
-    def check(self, transform: Transform, rows: Array) -> list[str]:
-        """Return warnings if some spectra, as they were measured, do not suit the transform."""
-        f = self.finite_signal(rows)
-        return transform.check(f) if len(f) else []
+    def check(self, transform: Transform, rows: Array) -> list[Flag]:
+        """Flag those of the spectra, which all gave a result, that do not suit the transform."""
+        return transform.check(self.signal(rows)) if transform.checks_fit else []
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return what a file of the result holds, the main output first.

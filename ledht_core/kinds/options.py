@@ -6,14 +6,17 @@ from typing import Any, Literal, NamedTuple
 from ..base.anchors import Anchor
 from ..base.validation import InputError, check_choice, check_number
 
-OptionType = Literal["flag", "number", "choice", "range", "rank", "anchors", "spectra", "text"]
+OptionType = Literal[
+    "flag", "number", "choice", "names", "material", "range", "rank", "anchors", "spectra", "text"
+]
 
 
 class Option(NamedTuple):
     """An option's type, and the words that go with it.
 
-    A "range" is two positions on the result's axis, and a "rank" is a count or "auto". "spectra"
-    reach the kind as rows on the sample's own points.
+    A "range" is two positions on the result's axis, and a "rank" is a count or "auto". "names"
+    are several of the choices. A "material" is an index or a name, of which the choices are the
+    commonest. "spectra" reach the kind as rows on the sample's own points.
     """
 
     type: OptionType
@@ -26,6 +29,10 @@ class Option(NamedTuple):
     flag: str | None = None
     #: Whether there is no result without it.
     required: bool = False
+    #: The values of the option "sample" with which it applies. With none, it always does.
+    cases: tuple[str, ...] = ()
+    #: Whether the dashboard folds it away.
+    advanced: bool = False
 
     def parse(self, text: str) -> Any:
         """Return the value that a person has typed. Several are separated by semicolons."""
@@ -42,6 +49,11 @@ class Option(NamedTuple):
                 return int(text) if text.isdecimal() else text
             case "choice":
                 return check_choice(self.label, text, self.choices)
+            case "names":
+                names = text.replace(";", " ").replace(",", " ").split()
+                return tuple(check_choice(self.label, name, self.choices) for name in names)
+            case "material":
+                return number_or_name(text)
         return text
 
 
@@ -51,6 +63,14 @@ def option(type: OptionType, label: str, help: str, **more: Any) -> Any:
         type, label, help, more.pop("default", False if type == "flag" else None), **more
     )
     return field(default=declared.default, metadata={"option": declared})
+
+
+def number_or_name(text: str) -> float | str:
+    """Return a number if the text is one, and otherwise the text."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def parse_numbers(name: str, typed: str) -> list[float]:

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.axis import Axis
+from ..base.findings import messages
 from ..base.spectra import Numbered, Spectra
 from ..base.stack import is_lazy
-from ..base.validation import Array, as_spectra, describe_bad, warn
+from ..base.tally import Tally
+from ..base.validation import Array, as_spectra, warn
 from ..pipeline import Plan, Request, Result, plan, run
 
 
@@ -53,22 +55,21 @@ def _lazily(spectra: Spectra, request: Request) -> Result:
     rows: Any = spectra.values
     rows = rows.rechunk({1: -1})
     stacked = rows.map_blocks(
-        partial(_chunk, made),
+        partial(_chunk, made, replace(spectra, values=np.empty((0, 0)))),
         new_axis=0,
         chunks=((len(made.wanted),), rows.chunks[0], (made.kind.axis.n,)),
         meta=np.empty((0, 0, 0), made.dtype),
     )
-    return Result({name: stacked[k] for k, name in enumerate(made.wanted)}, made, made.warnings)
+    arrays = {name: stacked[k] for k, name in enumerate(made.wanted)}
+    return Result(arrays, made, made.findings, spectra, request)
 
 
-def _chunk(made: Plan, rows: Array, block_info: Any = None) -> Array:
-    """Process one chunk. Its check of fit and its losses are reported as it is computed."""
-    arrays, counts = made.apply(rows, block_info[0]["array-location"][0][0])
-    stacked = np.stack(list(arrays.values()))
-    for message in made.check(made.select(rows)):
+def _chunk(made: Plan, named: Spectra, rows: Array, block_info: Any = None) -> Array:
+    """Process one chunk of the spectra that are `named`, and warn of what it holds."""
+    start = block_info[0]["array-location"][0][0]
+    arrays, report = made.apply(rows, start)
+    tally = Tally(named)
+    tally.add(report)
+    for message in messages(tally.findings(), "repair", "warning"):
         warn(message)
-    for text, count in counts.items():
-        warn(text.format(count=count))
-    if (bad := np.isnan(stacked[0, :, 0])).any():
-        warn(f"Returned as NaN: {describe_bad(rows, bad)} (counting from 0 in its chunk).")
-    return stacked
+    return np.stack(list(arrays.values()))
