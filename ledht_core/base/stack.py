@@ -32,6 +32,8 @@ class Stack:
         self._values, self._select = spectra.values, select
         #: (rows, columns) for an image, otherwise (M,).
         self.shape = spectra.shape
+        #: Whether looking at any spectrum would set off a computation.
+        self.lazy = is_lazy(spectra.values)
 
     def rows(self, which: slice) -> Array:
         """Return some consecutive spectra."""

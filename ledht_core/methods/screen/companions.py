@@ -18,7 +18,7 @@ _CODES_OF_A_DARK = ("missing-value", "gap", "spike", "wild-end")
 
 def shared_gaps(screen: Screen, stack: Stack) -> tuple[Screen, list[Finding]]:
     """Return a screen that bridges the points that all of several spectra lack, and say so."""
-    if np.prod(stack.shape) < 2 or np.isfinite(stack.rows(slice(0, 1))).all():
+    if stack.lazy or np.prod(stack.shape) < 2 or np.isfinite(stack.rows(slice(0, 1))).all():
         return screen, []
     missing = np.isnan(stack.sample)
     missing = missing[~missing.all(axis=1)]

@@ -10,8 +10,10 @@ from ...base.validation import Array
 _CONDUCTOR = 8600
 #: A free-electron metal has k < ν_p/ν. This is a ν_p of 50 eV, three times aluminium's.
 _PLASMA = 4e5
-#: Far above all bands, k < (ν_p/ν)² with every electron counted. This is 124 eV; osmium has 86.
-_ALL_ELECTRONS = 1e6
+#: The strongest absorption edges of inner shells stay below this k.
+_INNER_SHELLS = 2
+#: Far above all bands, k < (ν_p/ν)² with every electron counted. This is twice osmium's 86 eV.
+_ALL_ELECTRONS = 1.4e6
 #: A spectrum's shape is judged on about this many of its points.
 _SHAPE_POINTS = 200
 #: A spectrum rests on a level if half its points lie within this share of its range from it.
@@ -30,7 +32,8 @@ _ABSORPTIONS = ("k", "absorbance", "absorption-coefficient", "permittivity")
 def highest_k(nu: Array) -> Array:
     """Return a k that no material reaches."""
     with np.errstate(divide="ignore"):
-        return np.minimum.reduce([_CONDUCTOR / nu**0.5, _PLASMA / nu, (_ALL_ELECTRONS / nu) ** 2])
+        metal = np.maximum(_PLASMA / nu, _INNER_SHELLS)
+        return np.minimum.reduce([_CONDUCTOR / nu**0.5, metal, (_ALL_ELECTRONS / nu) ** 2])
 
 
 class Label:

@@ -24,6 +24,8 @@ _NEVER_A_LEVEL = -500
 
 #: Zeros are filling if the measurement jumps to them by this many of its own steps there,
 _JUMP_IN_STEPS = 6
+#: (at an end, where a band that dies away would have to arrive smoothly, by this many)
+_JUMP_AT_END = 2.5
 #: by this many of its last digit, since rounding also gives zeros,
 _JUMP_IN_DIGITS = 10
 #: and by this share of its range, below which the result does not move.
@@ -61,7 +63,10 @@ def filled_zeros(f: Array, ranges: Array) -> Array:
     """Return the mask of zeros that the rows of `f` jump to, as no measurement would."""
     n = f.shape[1]
     row, start, stop = runs(f == 0)
-    jumps, abrupt = np.full(len(row), np.inf), stop - start < n
+    at_end = (start == 0) | (stop == n)
+    jumps = np.full(len(row), np.inf)
+    abrupt = stop - start < n
+    stopped = np.zeros(len(row), bool)
     for edge, outwards in ((start - 1, -1), (stop, 1)):
         exists = (edge >= 0) & (edge < n)
         beside = f[row[:, None], (edge[:, None] + outwards * np.arange(_BESIDE)).clip(0, n - 1)]
@@ -69,11 +74,18 @@ def filled_zeros(f: Array, ranges: Array) -> Array:
         # A step to the next run of zeros is not one of the spectrum's own.
         measured = (beside[:, 1:] != 0) & (beside[:, :-1] != 0)
         steps = np.abs(np.diff(beside, axis=1), where=measured, out=np.zeros(measured.shape))
-        steps = steps.max(axis=1)
-        steep = measured[:, :2].all(axis=1) & (steps > 0) & (jump > _JUMP_IN_STEPS * steps)
+        typical = np.where(at_end, _JUMP_AT_END * steps[:, :2].max(axis=1), _JUMP_IN_STEPS * steps.max(axis=1))
+        # Noise that stops dead at an end is padded too, however small the jump.
+        slopes = np.sign(np.diff(beside, axis=1))
+        turns = (slopes[:, 1:] * slopes[:, :-1] < 0).sum(axis=1) > 1
+        noisy = at_end & (stop - start > _BESIDE) & measured.all(axis=1) & turns
+        stopped |= noisy & exists
+        steep = measured[:, :2].all(axis=1) & steps.any(axis=1) & (jump > typical)
         abrupt &= steep | ~exists
         jumps = np.where(exists, np.minimum(jumps, jump), jumps)
     abrupt &= jumps > _JUMP_IN_RANGE * ranges[row]
+    # Zeros elsewhere show that noise was clipped or rounded, which accounts for those at the ends.
+    abrupt |= stopped & ~np.isin(row, row[~at_end])
     filled = np.zeros(f.shape, bool)
     for k in np.flatnonzero(abrupt):
         if jumps[k] > _JUMP_IN_DIGITS * smallest_step(f[row[k]]):

@@ -13,7 +13,8 @@ from .expectations import Expected
 from .labels import Label
 from .levels import FLAT_POINTS, flat_top
 from .missing import coded_points, filled_zeros, is_code
-from .spikes import FEWEST_POINTS, spikes, wild_ends
+from .spikes import FEWEST_POINTS, spikes
+from .ends import wild_ends
 
 #: A spectrum with more spikes than this, and than this share of its points, is one of lines.
 _MANY_SPIKES, _MANY_SHARE = 5, 0.01
@@ -145,7 +146,7 @@ class _Block:
         self._measure()
 
     def _measure(self) -> None:
-        """Find each row's extremes. Those of a row that is not finite are NaN, and fail any test."""
+        """Find each row's extremes. They are NaN, which fails any test, if it is not finite."""
         low = self.f.min(axis=1).astype(float)
         high = self.f.max(axis=1).astype(float)
         finite = np.isfinite(low) & np.isfinite(high)

@@ -1,0 +1,62 @@
+"""The quick pass over every point: it finds places that are far rougher than their surroundings."""
+
+import numpy as np
+
+from ...base.validation import Array
+
+#: Roughness is the square of differences of this order, which all but cancel a resolved band.
+_ORDER = 4
+#: It is summed in cells of this many points.
+_CELL = 8
+#: A cell is suspect if it has this many times the roughness of the cells two and three away.
+#: White noise gets there in one cell of a few hundred, and a spike of 12σ nearly always.
+_SUSPECT = 9
+#: This many numbers are taken at a time, so that they stay in the processor's cache.
+_CACHED = 2**15
+
+
+def rough_places(f: Array, least: Array) -> tuple[Array, Array]:
+    """Return the row and point of each suspect place. A row's `least` is too small to count."""
+    roughness = _roughness(f)
+    cells = roughness.shape[1]
+    # Near an end, the cells that are missing on one side are taken from further on the other.
+    before = np.minimum([4, 5, 6], cells - 1)
+    after = np.maximum(cells - np.array([7, 6, 5]), 0)
+    padded = np.concatenate([roughness[:, before], roughness, roughness[:, after]], axis=1)
+    # The rougher cell of the rougher side is left out, as it may hold a band or another spike.
+    pairs = padded[:, :-1] + padded[:, 1:]
+    higher = np.maximum(padded[:, :-1], padded[:, 1:])
+    usual = pairs[:, :-5] + pairs[:, 5:]
+    usual -= np.maximum(higher[:, :-5], higher[:, 5:])
+    usual *= _SUSPECT / 3
+    row, cell = np.divmod(np.flatnonzero(roughness > usual), cells)
+    counts = roughness[row, cell] > _SUSPECT * least[row] ** 2
+    row, cell = row[counts], cell[counts]
+
+    points = np.minimum(cell[:, None] * _CELL + np.arange(_CELL + _ORDER), f.shape[1] - 1)
+    sizes = np.abs(np.diff(f[row[:, None], points].astype(float), _ORDER))
+    sizes[points[:, :_CELL] + _ORDER >= f.shape[1]] = 0
+    return row, cell * _CELL + sizes.argmax(axis=1) + _ORDER // 2
+
+
+def _roughness(f: Array) -> Array:
+    """Return each cell's roughness, in single precision and with no arrays made on the way."""
+    count, n = f.shape
+    width = _CELL * -(-n // _CELL)
+    size = min(count, max(1, _CACHED // width))
+    first, second = np.zeros((2, size, width), np.float32)
+    ones = np.ones(_CELL, np.float32)
+    roughness = np.empty((count, width // _CELL), np.float32)
+    for start in range(0, count, size):
+        rows = f[start : start + size]
+        first[: len(rows), :n] = rows
+        # The rows are differenced end to end, and what crosses from one to the next is cleared.
+        source, target = first.reshape(-1), second.reshape(-1)
+        for _ in range(_ORDER):
+            np.subtract(source[1:], source[:-1], out=target[:-1])
+            source, target = target, source
+        first[:, n - _ORDER :] = 0
+        np.square(source, out=source)
+        summed = source.reshape(-1, _CELL) @ ones
+        roughness[start : start + size] = summed.reshape(size, -1)[: len(rows)]
+    return roughness[:, : -(-(n - _ORDER) // _CELL)]
