@@ -1,3 +1,4 @@
+import itertools
 import os
 import signal
 import subprocess
@@ -104,9 +105,10 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
     }
     with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as client:
         workers, add, killed = client.run(os.getpid), Tally.add, []
+        blocks = itertools.count()
 
-        def add_and_kill(self, index, *rest):
-            if index == 150:
+        def add_and_kill(self, report):
+            if next(blocks) == 15:
                 # The one that holds the model, so that it too must be recovered.
                 holder = next(
                     held[0]
@@ -115,7 +117,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed_midway(ledht, model, monke
                 )
                 killed.append(workers[holder])
                 os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
-            add(self, index, *rest)
+            add(self, report)
 
         monkeypatch.setattr(Tally, "add", add_and_kill)
         monkeypatch.setattr(Hilbert, "compute", None)  # Only a worker's own copy can do the work.

@@ -38,6 +38,15 @@ def estimate_noise(f: Array, order: int = ORDER) -> Array:
     return np.asarray(np.median(roughness(f, order), axis=-1))
 
 
+def local_noise(f: Array, points: int = 25) -> Array:
+    """Return the standard deviation of white noise about each point, from so many `points`."""
+    from scipy.ndimage import uniform_filter1d  # noqa: PLC0415 (slow to import)
+
+    padded = np.pad(f, [(0, 0), (ORDER // 2, ORDER // 2)], "reflect", reflect_type="odd")
+    mean_size = math.sqrt(2 / math.pi)  # The mean of |z| for a standard normal z.
+    return np.asarray(uniform_filter1d(roughness(padded), points) * MEDIAN_SIZE / mean_size)
+
+
 def white_variance(f: Array) -> Array:
     """Return a column of each row's noise variance, with a floor for the error of the integral."""
     floor = _INTEGRATION_ERROR * np.ptp(f, axis=1)

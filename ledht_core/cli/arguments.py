@@ -11,6 +11,7 @@ from ..kinds import KINDS
 from ..kinds.kind import Kind
 from ..kinds.options import number_or_name
 from ..matrix.recipe import PRESETS
+from .messages import CREDITS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
 
@@ -47,6 +48,7 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="ledht",
         description="The learned discrete Hilbert transform. With no command, open the dashboard.",
+        epilog=CREDITS,
     )
     top.set_defaults(run="workbench.serve")
     top.add_argument("--version", action="version", version=__version__)

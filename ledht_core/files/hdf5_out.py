@@ -33,8 +33,11 @@ def hdf5_writer(
     origin = origin or Origin(None, "values", len(pixels), None)
     at, points = origin.dimension, len(scale.positions)
     user_block = 0 if origin.root is None else origin.root.userblock_size
-    # Attributes past 64 KB need the file format of HDF5 1.8.
-    root = h5py.File(path, "w", libver=("v108", "v108"), userblock_size=user_block or None)
+    # Attributes past 64 KB need the file format of HDF5 1.8. The file is ours alone until it is
+    # whole, and some network drives refuse locks.
+    root = h5py.File(
+        path, "w", libver=("v108", "v108"), userblock_size=user_block or None, locking=False
+    )
     try:
         chunks = None
         if at < len(pixels):  # Keep each spectrum together, wherever its dimension is.

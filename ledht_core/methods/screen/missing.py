@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base.tally import runs
 from ...base.validation import Array
+from .bridging import SHORT
 from .levels import smallest_step
 
 #: What instruments, spectral libraries and GIS formats write for a missing value.
@@ -64,6 +65,7 @@ def filled_zeros(f: Array, ranges: Array) -> Array:
     n = f.shape[1]
     row, start, stop = runs(f == 0)
     at_end = (start == 0) | (stop == n)
+    padding = at_end & (stop - start > SHORT)
     jumps = np.full(len(row), np.inf)
     abrupt = stop - start < n
     stopped = np.zeros(len(row), bool)
@@ -74,7 +76,9 @@ def filled_zeros(f: Array, ranges: Array) -> Array:
         # A step to the next run of zeros is not one of the spectrum's own.
         measured = (beside[:, 1:] != 0) & (beside[:, :-1] != 0)
         steps = np.abs(np.diff(beside, axis=1), where=measured, out=np.zeros(measured.shape))
-        typical = np.where(at_end, _JUMP_AT_END * steps[:, :2].max(axis=1), _JUMP_IN_STEPS * steps.max(axis=1))
+        typical = np.where(
+            padding, _JUMP_AT_END * steps[:, :2].max(axis=1), _JUMP_IN_STEPS * steps.max(axis=1)
+        )
         # Noise that stops dead at an end is padded too, however small the jump.
         slopes = np.sign(np.diff(beside, axis=1))
         turns = (slopes[:, 1:] * slopes[:, :-1] < 0).sum(axis=1) > 1

@@ -9,12 +9,12 @@ from ...base.findings import Flag, Level
 from ...base.tally import runs
 from ...base.validation import Array
 from .bridging import SHORT, bridge
+from .ends import wild_ends
 from .expectations import Expected
 from .labels import Label
 from .levels import FLAT_POINTS, flat_top
 from .missing import coded_points, filled_zeros, is_code
 from .spikes import FEWEST_POINTS, spikes
-from .ends import wild_ends
 
 #: A spectrum with more spikes than this, and than this share of its points, is one of lines.
 _MANY_SPIKES, _MANY_SHARE = 5, 0.01

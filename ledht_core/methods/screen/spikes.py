@@ -42,12 +42,16 @@ IN_RANGE = 3e-3
 _IN_LEVEL = 0.02
 #: The least of a run's points is this share of its greatest, by its width. A Gaussian that is two
 #: points wide has half its height on each side, so three points must be more even than that.
-_EVENNESS = {1: 1.0, 2: 0.1, 3: 0.65}
+_EVENNESS = {1: 0.0, 2: 0.1, 3: 0.65}
+#: A wider run is more like a band's top, and must pass every test by this much more.
+_MARGIN = {1: 1, 2: 1.2, 3: 3}
 #: A point that is this many times further from one neighbour than is usual there stands in a gap.
 _UNEVEN = 4
 #: The runs that are tried, about the middle of the points that are looked at.
 _RUNS = [
-    slice(start, start + width) for width in _EVENNESS for start in range(_REACH - width, _REACH + 2)
+    slice(start, start + width)
+    for width in _EVENNESS
+    for start in range(_REACH - width, _REACH + 2)
 ]
 _RUN_EVENNESS = np.array([[_EVENNESS[run.stop - run.start]] for run in _RUNS])
 
@@ -77,8 +81,7 @@ def spikes(f: Array, x: Array, ranges: Array, *, relative: bool) -> Array | None
         if not len(some := np.flatnonzero(tried)):
             continue
         score = _score(values[some], positions[some], run, noise[some], least[some], relative)
-        # A wider run must do far better, since it has more points to smooth with.
-        better = score > np.maximum(1, best[some] * (1 if run.stop == run.start + 1 else 2))
+        better = score > np.maximum(1, best[some])
         faults[some[better]] = False
         faults[some[better], run] = True
         best[some[better]] = score[better]
@@ -164,7 +167,7 @@ def _score(
     steps = np.diff(positions[:, run.start - 2 : run.stop + 2])
     even = _largest(steps) < _UNEVEN * np.fmin.reduce(steps, axis=1)
     whole = misses.min(axis=1) >= _EVENNESS[run.stop - run.start] * height
-    return np.where(even & whole, np.nan_to_num(height / needed), 0)
+    return np.where(even & whole, np.nan_to_num(height / needed) / _MARGIN[run.stop - run.start], 0)
 
 
 def _bridged(values: Array, positions: Array, run: slice) -> Array:
@@ -190,5 +193,3 @@ def _last_digit(values: Array) -> Array:
 
 def _largest(values: Array) -> Array:
     return np.asarray(np.fmax.reduce(np.abs(values), axis=1))
-
-
