@@ -171,7 +171,7 @@ def test_property_mangled_bytes_give_spectra_or_a_clear_error(read, seed):
     try:
         spectra = read(content.tobytes()[: rng.integers(1, 2 * len(content))])
     except InputError as error:
-        assert "damaged" not in str(error)  # That word would mean an exception from within.
+        assert error.__cause__ is None  # A cause would be an exception from within.
     else:
         assert spectra.values.shape == (len(spectra.names), len(spectra.axis))
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.axis import Axis
 from ..base.spectra import QUANTITIES, Spectra
 from ..base.units import UNITS
-from ..files.meaning import Meaning
+from ..files.labels.values import Meaning
 from ..files.parts import Part, choose, columns_of
 from ..files.reading import open_parts
 from ..files.source import listed, naming
@@ -46,7 +46,8 @@ def _describe(spectra: Spectra) -> Iterator[tuple[str, str]]:
         spacing = "evenly" if Axis(spectra.axis).uniform else "unevenly"
         yield "Axis", f"{spectra.axis_name}, {_span(spectra)}, {spacing} spaced"
     yield "Unit", UNITS[spectra.unit] if spectra.unit else "not stated"
-    yield "Quantity", _quantity(Meaning(spectra.quantity, spectra.value_unit)) or "not stated"
+    meaning = Meaning(spectra.quantity, spectra.value_unit, spectra.settings.get("form"))
+    yield "Quantity", _quantity(meaning) or "not stated"
     if (kind := KINDS[kind_for(spectra.quantity)]).quantity:
         yield "Kind", f"--kind {kind.name} ({kind.title})"
     if isinstance(spectra.values, np.ndarray):
@@ -55,17 +56,18 @@ def _describe(spectra: Spectra) -> Iterator[tuple[str, str]]:
             low = spectra.values.min(where=known, initial=np.inf)
             high = spectra.values.max(where=known, initial=-np.inf)
             missing = known.size - np.count_nonzero(known)
-            yield (
-                "Values",
-                f"{low:.6g} to {high:.6g}" + f", and {missing:,} missing" * bool(missing),
-            )
+            span = f"{low:.6g} to {high:.6g}"
+            yield "Values", f"{span}, and {missing:,} missing" if missing else span
 
 
 def _columns(parts: list[Part]) -> Iterator[str]:
     for column in islice(columns_of(parts), _MOST_COLUMNS):
-        facts = [_quantity(column.meaning), _span(column.part.spectra) * (len(parts) > 1)]
+        facts = [_quantity(column.meaning)]
+        if len(parts) > 1:
+            facts.append(_span(column.part.spectra))
         said = ", ".join(filter(None, facts))
-        yield f"{column.number}: {column.name:.60}" + f" ({said})" * bool(said)
+        title = f"{column.number}: {column.name:.60}"
+        yield f"{title} ({said})" if said else title
     if (more := sum(len(part.spectra.names) for part in parts) - _MOST_COLUMNS) > 0:
         yield f"and {more:,} more"
 
@@ -76,6 +78,8 @@ def _span(spectra: Spectra) -> str:
 
 def _quantity(meaning: Meaning) -> str:
     unit = f" in {meaning.value_unit}" if meaning.value_unit else ""
+    if meaning.form not in (None, "absorbance"):
+        return f"ATR, as {meaning.form}{unit}"
     return QUANTITIES[meaning.quantity] + unit if meaning.quantity else ""
 
 

@@ -11,20 +11,23 @@ from ..base.axis import check_length
 from ..base.spectra import Numbered, Spectra
 from ..base.units import find_unit
 from ..base.validation import Array, InputError
-from .meaning import Meaning, find_meanings, has_axis_word, names_a_position, names_an_axis
+from .calibration import Calibration, as_stored
+from .labels.axes import has_axis_word, names_a_position, names_an_axis, with_unit
+from .labels.quantities import find_meanings
+from .labels.values import Meaning
 from .notices import Notice
-from .options import MAX_BYTES, Options, check_values, is_even, looks_like_axis
+from .options import CONVINCING, MAX_BYTES, Options, check_values, is_even, looks_like_axis
 from .parts import Part
 from .rows import Origin, Rows
 from .source import Source, UnknownName, listed
+
+_PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 
 
 def find_spectra(found: Mapping[str, Any], source: Source, root: Any = None) -> Part:
     """Return the largest array, or the one named, unread. `root` is the HDF5 file, if any."""
     options = source.options
-    arrays = {
-        k: a for k, a in found.items() if a.dtype.kind in "fiu" and math.prod(a.shape or (0,)) > 1
-    }
+    arrays = {name: array for name, array in found.items() if holds_numbers(array)}
     if not arrays:
         raise InputError(
             "It holds no array of real numbers. Complex and pickled arrays are not read."
@@ -38,36 +41,88 @@ def find_spectra(found: Mapping[str, Any], source: Source, root: Any = None) -> 
     largest = [wanted] if wanted else [name for name in arrays if sizes[name] == most]
     axis_name, dimension = _find_axis(arrays, largest[0], wanted, options)
     largest = [name for name in largest if name != axis_name]
-    name, data, names = largest[0], arrays[largest[0]], None
-    if len(largest) > 1:
-        if not all(_is_vector(arrays[k]) for k in largest):
-            raise InputError(
-                f"It has several arrays of spectra: {listed(largest)}. Name the dataset."
-            )
-        check_values(most * len(largest))
-        data, dimension, names = np.array([arrays[k][()].ravel() for k in largest]), 1, largest
+
+    name = largest[0]
+    data = arrays[name]
+    are_vectors = len(largest) > 1
+    if are_vectors:
+        data = _stacked(arrays, largest)
+        dimension = 1
+        # The spectra had no one place, so their result takes a new one.
+        name = "result" if "values" in found else "values"
     notes = [f"Read {listed(largest)} {tuple(data.shape)}."]
     if others := [k for k in arrays if k not in (*largest[:1000], axis_name)]:
         notes.append(f"It also holds {listed(f'{k} {arrays[k].shape}' for k in others)}.")
-    axis, heading, unit = None, axis_name, None
+    calibration = _calibration(data)
+
+    axis = None
+    heading = None
     if axis_name is not None:
-        axis = np.asarray(arrays[axis_name][()], float).ravel()
+        axis = _unpacked(arrays[axis_name])
         heading = _attribute(arrays[axis_name], "heading") or axis_name
-        unit = find_unit(_attribute(arrays[axis_name], "units", "unit")) or find_unit(heading)
-    elif len(data.shape) == 2 and names is None:
+    elif len(data.shape) == 2 and not are_vectors:
         data, dimension, axis = _as_table(data, options, notes)
         heading = None if axis is None else "x"
-    if names:  # The spectra had no one place, so their result takes a new one.
-        name = "result" if "values" in found else "values"
     origin = None if root is None else Origin(root, name, dimension, axis_name)
     rows: Any = Rows(data, dimension, source, origin)
+    if calibration is not None:
+        rows = rows.then(calibration)
+        if (calibration.gain, calibration.offset) != (1, 0):
+            notes.append(Notice("converted", "Its scale_factor and add_offset are applied."))
     if axis is None:
         notes.append("There is no axis, so the points are numbered from 0.")
         axis = np.arange(float(check_length(rows.shape[1])))
-    spectra = Spectra(
-        axis, rows, names or Numbered(len(rows)), heading, unit, rows.pixels, tuple(notes)
-    )
+    names = largest if are_vectors else Numbered(len(rows))
+    spectra = Spectra(axis, rows, names, heading, None, rows.pixels, tuple(notes))
+    if axis_name is not None:
+        spectra = with_unit(spectra, _axis_label(arrays[axis_name], axis_name))
     return Part(spectra, _meanings(arrays, largest, axis_name or ""))
+
+
+def holds_numbers(array: Any) -> bool:
+    """Whether an array has several real numbers."""
+    return array.dtype.kind in "fiu" and math.prod(array.shape or (0,)) > 1
+
+
+def _stacked(arrays: Mapping[str, Any], names: list[str]) -> Array:
+    """Return vectors of one length as the rows of an array."""
+    if not all(_is_vector(arrays[name]) for name in names):
+        raise InputError(f"It has several arrays of spectra: {listed(names)}. Name the dataset.")
+    check_values(len(names) * math.prod(arrays[names[0]].shape))
+    return np.array([_unpacked(arrays[name]) for name in names])
+
+
+def _calibration(array: Any) -> Calibration | None:
+    """Return how netCDF's attributes say that an array is packed, if they do."""
+    attributes = getattr(array, "attrs", {})
+    if "heading" in attributes:  # A result of ours, whose other attributes are its input's.
+        return None
+    stated = {name: np.ravel(attributes[name]) for name in _PACKING if name in attributes}
+    numbers = {name: value for name, value in stated.items() if value.dtype.kind in "fiu"}
+    codes = [*numbers.get("_FillValue", ()), *numbers.get("missing_value", ())]
+    calibration = Calibration(
+        gain=float(numbers.get("scale_factor", [1])[0]),
+        offset=float(numbers.get("add_offset", [0])[0]),
+        missing=as_stored([code for code in codes if not np.isnan(code)], array.dtype),
+    )
+    return None if calibration == Calibration() else calibration
+
+
+def _unpacked(vector: Any) -> Array:
+    values = np.asarray(vector[()], float).ravel()
+    calibration = _calibration(vector)
+    return values if calibration is None else calibration(values)
+
+
+def _axis_label(vector: Any, name: str) -> str:
+    """Return all that is said of an axis. Its attribute of units overrules its name."""
+    heading = _attribute(vector, "heading")
+    unit = _attribute(vector, "units", "unit")
+    if find_unit(unit) and (not heading or find_unit(unit) == find_unit(heading)):
+        return unit
+    if heading:
+        return heading
+    return f"{name.rpartition('/')[2]} ({unit})" if unit else name
 
 
 def _full_name(arrays: Mapping[str, Any], wanted: str) -> str:
@@ -83,17 +138,15 @@ def _full_name(arrays: Mapping[str, Any], wanted: str) -> str:
 
 def _meanings(arrays: Mapping[str, Any], names: list[str], axis: str) -> list[Meaning]:
     """A result of ours has a heading. Its name and units are the input's, and no longer hold."""
-    headings = [
-        _attribute(arrays[name], "heading")
-        or " ".join(
-            [
-                name.rpartition("/")[2],
-                _attribute(arrays[name], "long_name"),
-                _attribute(arrays[name], "units", "unit"),
-            ]
-        )
-        for name in names
-    ]
+    headings = []
+    for name in names:
+        unit = _attribute(arrays[name], "units", "unit")
+        words = [
+            name.rpartition("/")[2],
+            _attribute(arrays[name], "long_name"),
+            unit and f"({unit})",
+        ]
+        headings.append(_attribute(arrays[name], "heading") or " ".join(filter(None, words)))
     return find_meanings(headings, axis.rpartition("/")[2])
 
 
@@ -113,7 +166,9 @@ def _find_axis(
 ) -> tuple[str | None, int]:
     """Return the vector with the best claim to be the axis, and the dimension it runs along."""
     data = arrays[main]
-    shape, claims, scales = data.shape, {}, set()
+    shape = data.shape
+    claims = {}
+    scales = set()
     last = 0 if options.layout == "columns" else len(shape) - 1
     for name, vector in arrays.items():
         length = max(vector.shape)
@@ -123,7 +178,8 @@ def _find_axis(
         attached = [k for k, dim in enumerate(getattr(data, "dims", ())) if vector in dim.values()]
         along = attached or [k for k, n in enumerate(shape) if n == length]
         dimension = last if last in along else along[0]
-        leaf, unit = name.rpartition("/")[2], find_unit(_attribute(vector, "units", "unit"))
+        leaf = name.rpartition("/")[2]
+        unit = find_unit(_attribute(vector, "units", "unit"))
         spatial = len(shape) > 2 and names_a_position(leaf)
         certain = has_axis_word(leaf) or unit in ("cm-1", "eV", "THz")
         steady = looks_like_axis(np.asarray(vector[()], float).ravel())
@@ -146,7 +202,8 @@ def _find_axis(
 
 def _as_table(data: Any, options: Options, notes: list[str]) -> tuple[Any, int, Array | None]:
     """Return a 2-D array's spectra and their dimension, and the axis if it is among them."""
-    layout, which = options.layout, options.axis_column
+    layout = options.layout
+    which = options.axis_column
     inner = _inner_axis(data, layout) if which is None or layout is None else None
     layout = layout or inner or ("columns" if data.shape[1] == 1 else "rows")
     dimension = int(layout == "rows")
@@ -171,7 +228,7 @@ def _inner_axis(data: Any, layout: str | None) -> str | None:
     for way in [layout] if layout else [usual, "rows" if usual == "columns" else "columns"]:
         first, second = np.asarray(data[:, :2].T if way == "columns" else data[:2, :], float)
         # A few values may rise by chance.
-        convincing = way == usual or len(first) >= 8
+        convincing = way == usual or len(first) >= CONVINCING
         # Of two lines that both rise, an even one beside an uneven one is an axis and a spectrum.
         lone = min(height, width) == 2 and is_even(first) and not is_even(second)
         if convincing and looks_like_axis(first) and (lone or not looks_like_axis(second)):

@@ -18,6 +18,9 @@ class Notice(str):
         notice.finding = Finding(code, message, level)
         return notice
 
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, Level]]:
+        return type(self), (self.finding.code, str(self), self.finding.level)
+
 
 def with_findings(spectra: Spectra) -> Spectra:
     """Return the spectra with each notice as a finding, and every note as plain text, once."""

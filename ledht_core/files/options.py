@@ -9,6 +9,12 @@ from ..base.validation import Array, InputError, check_choice, check_count
 
 #: For reading spectra into memory. An image that is streamed has no limit.
 MAX_BYTES = 2**30
+#: Fewer values than this may rise or fall by chance.
+CONVINCING = 8
+#: The share of an axis's points that may repeat their neighbour.
+_REPEATS = 0.02
+#: An axis's long steps are at most this many times its usual one. A steep spectrum's are more.
+_STEP_SPREAD = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,11 +60,16 @@ def is_even(values: Array) -> bool:
     return bool(np.allclose(np.diff(values), values[1] - values[0], rtol=0.2, atol=0))
 
 
+def is_counter(values: Array) -> bool:
+    """Whether `values` count from 0 or from 1."""
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
 def looks_like_axis(values: Array) -> bool:
     """Whether `values` rise or fall steadily, but for a rare repeat."""
     if len(values) < 2 or not np.isfinite(values).all():
         return False
     steps = np.diff(values)
-    if not ((steps >= 0).all() or (steps <= 0).all()) or np.mean(steps == 0) > 0.02:
+    if not ((steps >= 0).all() or (steps <= 0).all()) or np.mean(steps == 0) > _REPEATS:
         return False
-    return bool(np.quantile(np.abs(steps), 0.95) <= 30 * np.median(np.abs(steps)))
+    return bool(np.quantile(np.abs(steps), 0.95) <= _STEP_SPREAD * np.median(np.abs(steps)))

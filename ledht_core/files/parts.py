@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.spectra import Numbered, Spectra
-from ..base.units import find_unit
 from ..base.validation import Array, InputError
-from .meaning import Meaning, stated
+from .labels.axes import with_unit
+from .labels.notation import convert
+from .labels.quantities import stated
+from .labels.values import Meaning
 from .notices import Notice
 from .options import check_values
+from .rows import Rows
 from .source import Source, UnknownName, listed
 from .stitching import merge_repeats
 
@@ -21,6 +25,8 @@ from .stitching import merge_repeats
 _REAL_PARTS = {"k": "n", "permittivity": "real-permittivity"}
 #: A file with more axes than this is a series of peak lists, and only its first is taken.
 MAX_AXES = 100
+#: More headings than this are not explained one by one.
+_MOST_NOTICES = 5
 
 
 class Part(NamedTuple):
@@ -73,15 +79,16 @@ def labelled(
 ) -> Part:
     """Return a part from a format whose fields say what its axis and values are."""
     with np.errstate(invalid="ignore"):  # Damaged bytes may spell a signalling NaN.
-        axis, f = np.asarray(x, float), np.atleast_2d(np.asarray(values, float))
-    if f.shape[-1] != len(axis) or not f.size:
+        axis = np.asarray(x, float)
+        stack = np.atleast_2d(np.asarray(values, float))
+    if stack.shape[-1] != len(axis) or not stack.size:
         raise InputError(
-            f"It is damaged: it has {len(axis):,} positions for {f.shape[-1]:,} values."
+            f"It is damaged: it has {len(axis):,} positions for {stack.shape[-1]:,} values."
         )
-    rows, unit = f.reshape(-1, len(axis)), find_unit(x_label)
+    rows = stack.reshape(-1, len(axis))
     names = names if len(names) == len(rows) and all(names) else Numbered(len(rows))
-    spectra = Spectra(axis, rows, names, x_label or "x", unit, f.shape[:-1], tuple(notes))
-    return Part(spectra, [stated(y_label)])
+    spectra = Spectra(axis, rows, names, x_label or "x", None, stack.shape[:-1], tuple(notes))
+    return Part(with_unit(spectra, x_label), [stated(y_label)])
 
 
 def columns_of(parts: Sequence[Part]) -> Iterator[Column]:
@@ -97,7 +104,7 @@ def choose(parts: Sequence[Part], wanted: Sequence[int | str] | None) -> Spectra
     """Return the spectra that are `wanted`, or else those that a transform should start from."""
     if wanted is None and len(parts) == 1 and len(set(parts[0].meanings)) == 1:
         meaning = parts[0].meanings[0]
-        return replace(merge_repeats(parts[0].spectra), **meaning._asdict())
+        return _declared(merge_repeats(_converted(parts[0].spectra, meaning)), [meaning])
     every = list(columns_of(parts))
     if wanted is None:
         chosen = _axis_groups(every)[0]
@@ -108,28 +115,63 @@ def choose(parts: Sequence[Part], wanted: Sequence[int | str] | None) -> Spectra
                 f"{chosen[0].name!r:.60} and {odd.name!r:.60} have different axes. "
                 "Read one at a time."
             )
-    meanings = {c.meaning for c in chosen} - {Meaning()}
-    meaning = Meaning("mixed") if len(meanings) > 1 else next(iter(meanings), Meaning())
-    spectra = replace(_gather(chosen), **meaning._asdict())
-    notes, used = list(spectra.notes), {c.number for c in chosen}
-
-    reals = _having(every, _REAL_PARTS.get(meaning.quantity or "", ""))
-    imaginary = [c.number for c in _having(every, meaning.quantity or "")]
-    if len(reals) == len(imaginary) and used <= set(imaginary):
-        partners = [reals[imaginary.index(c.number)] for c in chosen]
-        if not any("constant" in c.name for c in partners):
-            real = np.vstack([_on_axis(_gather([c]), spectra.axis) for c in partners])
-            spectra = replace(spectra, real_part=real)
-            used |= {c.number for c in partners}
-            notes.append(
-                f"The input is {listed(spectra.names)}, and {listed(c.name for c in partners)} "
-                "is kept to compare with."
-            )
+    spectra = _declared(_gather(chosen), [c.meaning for c in chosen])
+    notes = list(spectra.notes)
+    used = {c.number for c in chosen}
+    if partners := _real_partners(every, chosen, spectra.quantity or ""):
+        real = np.vstack([_on_axis(_gather([c]), spectra.axis) for c in partners])
+        spectra = replace(spectra, real_part=real)
+        used |= {c.number for c in partners}
+        notes.append(
+            f"The input is {listed(spectra.names)}, and {listed(c.name for c in partners)} "
+            "is kept to compare with."
+        )
     if wanted is None and (rest := [c for c in every if c.number not in used]):
         names = listed(f"{c.name} (column {c.number})" for c in rest)
         words = f"These are left out, and can be chosen as columns: {names}."
         notes.append(Notice("left-out", words))
     return replace(spectra, notes=tuple(notes))
+
+
+def _converted(spectra: Spectra, meaning: Meaning) -> Spectra:
+    """Apply a heading's factor. An image that stays in its file is converted as it is read."""
+    values: Any = spectra.values
+    if not meaning.steps:
+        return spectra
+    if isinstance(values, Rows):
+        values = values.then(partial(convert, steps=meaning.steps))
+    else:
+        values = convert(values, meaning.steps)
+    return replace(spectra, values=values)
+
+
+def _declared(spectra: Spectra, meanings: list[Meaning]) -> Spectra:
+    """Return the spectra with the quantity that their headings share, and what those must tell."""
+    stated_ones = {meaning.bare for meaning in meanings} - {Meaning()}
+    shared = Meaning("mixed") if len(stated_ones) > 1 else next(iter(stated_ones), Meaning())
+    notices = list(dict.fromkeys(meaning.notice for meaning in meanings if meaning.notice))
+    notices.sort(key=lambda notice: notice.finding.level != "warning")
+    if more := notices[_MOST_NOTICES:]:
+        words = f"The like holds for {len(more):,} more heading(s)."
+        notices[_MOST_NOTICES:] = [Notice("heading", words, more[0].finding.level)]
+    return replace(
+        spectra,
+        quantity=shared.quantity,
+        value_unit=shared.value_unit,
+        notes=(*spectra.notes, *notices),
+        settings={**spectra.settings, "form": shared.form} if shared.form else spectra.settings,
+    )
+
+
+def _real_partners(every: list[Column], chosen: list[Column], quantity: str) -> list[Column]:
+    """Return the n of each chosen k, or the ε′ of each ε″, if the file has one for each."""
+    reals = _having(every, _REAL_PARTS.get(quantity, ""))
+    imaginary = [c.number for c in _having(every, quantity)]
+    if len(reals) != len(imaginary) or not {c.number for c in chosen} <= set(imaginary):
+        return []
+    partners = [reals[imaginary.index(c.number)] for c in chosen]
+    # A result of ours with no anchor holds n less a constant, which is nothing to compare with.
+    return [] if any("constant" in c.name for c in partners) else partners
 
 
 def choose_each(parts: Sequence[Part]) -> list[Spectra]:
@@ -178,14 +220,16 @@ def _find(every: list[Column], key: int | str) -> list[Column]:
 
 
 def _share_axis(a: Part, b: Part) -> bool:
-    first, second = a.spectra, b.spectra
-    return a is b or (first.unit == second.unit and np.array_equal(first.axis, second.axis))
+    same_unit = a.spectra.unit == b.spectra.unit
+    return a is b or (same_unit and np.array_equal(a.spectra.axis, b.spectra.axis))
 
 
 def _gather(columns: list[Column]) -> Spectra:
     first = columns[0].part.spectra
     check_values(len(columns) * len(first.axis))
     values = np.array([c.part.spectra.values[c.row] for c in columns], float)
+    for row, column in enumerate(columns):
+        values[row] = convert(values[row], column.meaning.steps)
     return merge_repeats(replace(first, values=values, names=[c.name for c in columns], shape=()))
 
 

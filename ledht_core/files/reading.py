@@ -14,6 +14,7 @@ from ..base.atomic import PathLike
 from ..base.spectra import Spectra
 from ..base.validation import InputError
 from .formats import find_format
+from .labels import atr
 from .notices import with_findings
 from .options import Options, check_values
 from .parts import Format, Part, choose, choose_each, columns_of
@@ -177,6 +178,7 @@ def _read(source: Source, given_name: str) -> tuple[Format, list[Part]]:
         )
     with np.errstate(all="ignore"):  # Damaged numbers overflow, and are then refused as such.
         parts = found.read(source)
+    parts = [atr.hinted(part, source.name) for part in parts]
     file = record(source, given_name)
     return found, [part._replace(spectra=replace(part.spectra, file=file)) for part in parts]
 

@@ -1,8 +1,9 @@
 """An image that stays in its file, read as rows of spectra."""
 
+import copy
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -41,28 +42,28 @@ class RawArray:
         order: Any = "C",
         *,
         on_disk: bool,
-        divisor: float | None = None,
     ) -> None:
-        self.shape, self._stored = shape, np.dtype(dtype)
-        self.dtype = self._stored if divisor is None else np.dtype(float)
-        self._file, self._start, self._order = file, start, order
-        self._on_disk, self._divisor = on_disk, divisor
-        self._bytes = math.prod(shape) * self._stored.itemsize
+        self.shape = shape
+        self.dtype = np.dtype(dtype)
+        self._file = file
+        self._start = start
+        self._order = order
+        self._on_disk = on_disk
+        self._bytes = math.prod(shape) * self.dtype.itemsize
         self._whole: Array | None = None
-        if size < start + self._bytes and not self._stored.hasobject:
+        if size < start + self._bytes and not self.dtype.hasobject:
             raise InputError(f"It is damaged: it has {size:,} of {start + self._bytes:,} bytes.")
 
     def __getitem__(self, index: Any) -> Array:
         whole = self._whole
         if self._on_disk:
-            whole = np.memmap(self._file, self._stored, "r", self._start, self.shape, self._order)
+            whole = np.memmap(self._file, self.dtype, "r", self._start, self.shape, self._order)
         elif whole is None:
             check_size("An array in it takes", self._bytes, MAX_BYTES)
             self._file.seek(self._start)
-            flat = np.frombuffer(self._file.read(self._bytes), self._stored)
+            flat = np.frombuffer(self._file.read(self._bytes), self.dtype)
             whole = self._whole = flat.reshape(self.shape, order=self._order)
-        values = np.array(whole[index])
-        return values if self._divisor is None else values / self._divisor
+        return np.array(whole[index])
 
 
 def boxes(shape: tuple[int, ...], start: int, stop: int) -> Iterator[tuple[slice, ...]]:
@@ -95,7 +96,11 @@ class Rows:
     def __init__(
         self, data: Any, dimension: int, source: Source, origin: Origin | None = None
     ) -> None:
-        self._data, self._dimension, self._source, self.origin = data, dimension, source, origin
+        self._data = data
+        self._dimension = dimension
+        self._source = source
+        self.origin = origin
+        self._conversions: tuple[Callable[[Array], Array], ...] = ()
         self.pixels = tuple(n for k, n in enumerate(data.shape) if k != dimension)
         self.shape = (math.prod(self.pixels), data.shape[dimension])
         self.dtype = data.dtype
@@ -106,6 +111,13 @@ class Rows:
             first = next((k for k, n in enumerate(chunk) if n > 1), len(chunk) - 1)
             self._band_rows = chunk[first] * math.prod(self.pixels[first + 1 :])
             self._period = math.prod(self.pixels[first:])
+
+    def then(self, conversion: Callable[[Array], Array]) -> "Rows":
+        """Return these rows with a function applied to each block, as floats, when it is read."""
+        rows = copy.copy(self)
+        rows._conversions = (*self._conversions, conversion)
+        rows.dtype = np.dtype(float)
+        return rows
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -132,7 +144,10 @@ class Rows:
             for box in boxes(self.pixels, start, stop)
         ]
         rows = [part.reshape(-1, self.shape[1]) for part in parts]
-        return np.concatenate(rows) if len(rows) > 1 else np.ascontiguousarray(rows[0])
+        block = np.concatenate(rows) if len(rows) > 1 else np.ascontiguousarray(rows[0])
+        for conversion in self._conversions:
+            block = conversion(np.asarray(block, float))
+        return block
 
     def _from_bands(self, start: int, stop: int) -> Iterator[Array]:
         """Serve rows from a band, the shortest run of rows that holds only whole chunks."""
@@ -151,8 +166,11 @@ class Rows:
 
         folder = self._source.cleanup.enter_context(tempfile.TemporaryDirectory(prefix="ledht-"))
         scratch = self._source.cleanup.enter_context(h5py.File(f"{folder}/unpacked.h5", "w"))
-        copy = scratch.create_dataset("values", (self.shape[1], *self.pixels), self.dtype)
+        shape = (self.shape[1], *self.pixels)
+        unpacked = scratch.create_dataset("values", shape, self._data.dtype)
         at = self._dimension
         for box in self._data.iter_chunks():
-            copy[box[at], *box[:at], *box[at + 1 :]] = np.moveaxis(self._data[box], at, 0)
-        self._data, self._dimension, self._band_rows = copy, 0, 1
+            unpacked[box[at], *box[:at], *box[at + 1 :]] = np.moveaxis(self._data[box], at, 0)
+        self._data = unpacked
+        self._dimension = 0
+        self._band_rows = 1

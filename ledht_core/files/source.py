@@ -1,6 +1,8 @@
 """What every reader is given, and how it reports a fault."""
 
 import io
+import struct
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -8,12 +10,15 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import IO
+from zipfile import BadZipFile
 
 from ..base.validation import InputError
 from .options import Options, check_size
 from .text import decode, find_encoding, preview
 
 MAX_FILE_BYTES = 256 * 2**20
+#: What is raised when a file ends too soon, or fails its own checksum.
+_DAMAGE = (EOFError, struct.error, zlib.error, BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,15 @@ def naming(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"Cannot read {name}. {error}") from None
-    except Exception as error:  # Parsers meet a damaged file with every kind of exception.
+    except ModuleNotFoundError as error:
+        words = f"Its format needs {error.name}, which is not installed."
+        raise InputError(f"Cannot read {name}. {words}") from error
+    except PermissionError as error:
+        raise InputError(f"Cannot read {name}. Permission is denied: {error}") from error
+    except Exception as error:  # Parsers meet what they do not know with every kind of exception.
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"Cannot read {name}. It seems to be damaged: {cause}") from error
+        if isinstance(error, _DAMAGE) or "truncated" in cause:
+            words = "It seems to be damaged"
+        else:
+            words = "It is incomplete, or a variant of its format that is not read"
+        raise InputError(f"Cannot read {name}. {words}: {cause}") from error

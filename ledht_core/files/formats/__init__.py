@@ -22,6 +22,8 @@ _MODULES = (
     "spc",
     "jcamp",
     "refractiveindex",
+    "igdb",
+    "json_table",
     "asp",
     "delimited",
 )

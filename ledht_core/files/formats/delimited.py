@@ -4,6 +4,7 @@ from ..options import check_size
 from ..parts import Format, Part
 from ..source import MAX_FILE_BYTES, Source
 from ..tables.bulk import read_bulk
+from ..tables.folded import unfold
 from ..tables.layout import interpret
 from ..tables.table import find_tables
 from ..tables.text import find_dialect, read_rows, split_lines
@@ -18,9 +19,15 @@ def _read(source: Source) -> list[Part]:
     lines = split_lines(text)
     del text
     dialect = find_dialect(lines, source.options)
-    tables = find_tables(read_rows(lines, dialect), aligned=dialect.aligned)
+    rows = read_rows(lines, dialect)
     del lines
-    return interpret(tables, source.options, [*notes, str(dialect)])
+    notes.append(str(dialect))
+    if source.options.layout is None and (unfolded := unfold(rows)):
+        rows, notice = unfolded
+        notes.append(notice)
+    tables = find_tables(rows, aligned=dialect.aligned)
+    del rows
+    return interpret(tables, source.options, notes)
 
 
 FORMAT = Format("text table", lambda source: source.opening and not has_signature(source), _read)

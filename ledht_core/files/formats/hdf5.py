@@ -8,6 +8,7 @@ from ...base.validation import InputError
 from ..datasets import find_spectra
 from ..parts import Format, Part
 from ..source import Source, UnknownName
+from .pandas_hdf5 import find_frames, read_pandas
 
 
 def _recognises(source: Source) -> bool:
@@ -22,7 +23,7 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source) -> list[Part]:
     import h5py  # noqa: PLC0415 (slow to import, and seldom needed)
 
-    root = source.cleanup.enter_context(h5py.File(source.path or source.file, "r"))
+    root = source.cleanup.enter_context(_open(source))
     items = dict(walk(root, follow=source.path is not None))
     found = {
         name: item
@@ -34,10 +35,44 @@ def _read(source: Source) -> list[Part]:
     unreached = [f"Its {name} is {why}" for name, why in items.items() if isinstance(why, str)]
     if unreached and source.options.dataset is None:
         raise InputError(unreached[0])
+    for name, dataset in found.items():
+        if source.options.dataset is None or name.endswith(source.options.dataset.lstrip("/")):
+            _check_filters(name, dataset)
+    if (frames := find_frames(items)) and source.options.dataset not in found:
+        return read_pandas(frames, source)
     try:
         return [find_spectra(found, source, root)]
     except UnknownName as error:
         raise UnknownName(" ".join([str(error), *unreached[:1]])) from None
+
+
+def _open(source: Source) -> Any:
+    import h5py  # noqa: PLC0415 (slow to import, and seldom needed)
+
+    try:
+        # HDF5 locks at its best effort by default, so a drive that has no locks serves too.
+        return h5py.File(source.path or source.file, "r")
+    except OSError as error:
+        # On Windows only the text tells a lock from damage.
+        if isinstance(error, BlockingIOError) or "unable to lock" in str(error):
+            raise InputError(
+                "It is open for writing in another program. Close it there, or read a copy."
+            ) from None
+        raise
+
+
+def _check_filters(name: str, dataset: Any) -> None:
+    """Name a compression that is not built in, on which HDF5 would fail as if on damage."""
+    import h5py  # noqa: PLC0415 (slow to import, and seldom needed)
+
+    settings = dataset.id.get_create_plist()
+    for k in range(settings.get_nfilters()):
+        code, _, _, called = settings.get_filter(k)
+        if not h5py.h5z.filter_avail(code):
+            raise InputError(
+                f"Its {name} is compressed with {called.decode(errors='replace') or code!s:.40}, "
+                "which is not read. Save it with gzip (zlib) or with no compression."
+            )
 
 
 def walk(root: Any, *, follow: bool) -> Iterator[tuple[str, Any]]:

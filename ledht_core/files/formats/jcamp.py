@@ -10,12 +10,14 @@ import numpy as np
 
 from ...base.axis import MAX_POINTS, check_length
 from ...base.validation import Array, InputError
-from ..meaning import Meaning
+from ..labels import atr
+from ..notices import Notice
 from ..parts import Format, Part, labelled
 from ..source import Source
 from .asdf import Lines, Start, damaged, decode, plain_numbers
 
-MAX_BYTES, MAX_VALUES = 64 * 2**20, 10_000_000
+MAX_BYTES = 64 * 2**20
+MAX_VALUES = 10_000_000
 _TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE", "DATATABLE")
 #: The lists of an NTUPLES block, and the field of a simple block that each entry stands for.
 _LISTS = {"FIRST": "FIRST{}", "LAST": "LAST{}", "FACTOR": "{}FACTOR", "UNITS": "{}UNITS"}
@@ -28,26 +30,29 @@ class _Table(NamedTuple):
     lines: Lines
     fields: dict[str, str]
     peaks: bool
+    #: Every field of the block, and of the blocks that hold it, as lines of text.
+    header: list[str]
 
 
 def _read(source: Source) -> list[Part]:
     text, notes = source.text(MAX_BYTES)
-    parts, total = [], 0
+    parts = []
+    total = 0
     for table in list(_tables(text)):
         x, y = _decode(table, source.options.decimal)
         if (total := total + len(y)) > MAX_VALUES:
             raise InputError(f"It has more than the limit of {MAX_VALUES:,} values.")
         if not len(y):
             continue
-        fields, y_label = table.fields, table.fields.get("YUNITS", "")
+        y_label = table.fields.get("YUNITS", "")
         said = [f"Its values are in {y_label or 'unstated units'}."]
-        said += ["It is a table of peaks, not a continuous spectrum."] * table.peaks
-        names = [fields.get("TITLE") or "spectrum"]
-        part = labelled(x, y, fields.get("XUNITS", "x"), y_label, names, notes + said)
-        method = fields.get("SAMPLINGPROCEDURE", "")
-        if part.meanings == [Meaning("absorbance")] and re.search(r"\bATR\b(?!.*orrect)", method):
-            part = part._replace(meanings=[Meaning("atr")])
-        parts.append(part._replace(spare=table.peaks))
+        if table.peaks:
+            said.append(
+                Notice("peaks", "It is a table of peaks, not a continuous spectrum.", "warning")
+            )
+        names = [table.fields.get("TITLE") or "spectrum"]
+        part = labelled(x, y, table.fields.get("XUNITS", "x"), y_label, names, notes + said)
+        parts.append(atr.marked(part, table.header)._replace(spare=table.peaks))
     if not parts:
         raise InputError("It has no XYDATA, XYPOINTS, PEAK TABLE or DATA TABLE with values in it.")
     return parts
@@ -55,14 +60,16 @@ def _read(source: Source) -> list[Part]:
 
 def _records(text: str) -> Iterator[tuple[str, str, Lines]]:
     """Yield each label in its standard spelling, its value, and the lines that follow it."""
-    label, value = "", ""
+    label = ""
+    value = ""
     lines: Lines = []
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("$$")[0].strip()
         if line.startswith("##"):
             yield label, value.strip(), lines
             label, _, value = line[2:].partition("=")
-            label, lines = re.sub(r"[-\s/_]", "", label).upper(), []
+            label = re.sub(r"[-\s/_]", "", label).upper()
+            lines = []
         elif line:
             lines.append((number, line))
     yield label, value.strip(), lines
@@ -85,9 +92,12 @@ def _tables(text: str) -> Iterator[_Table]:
             if label == "PEAKTABLE" and "XYDATA" in fields:
                 continue  # The peaks of the spectrum above, which its fields do not describe.
             fields[label] = form
-            yield _Table(form, lines, own, peaks)
+            header = [f"{name}: {text}" for block in blocks for name, text in block.items()]
+            yield _Table(form, lines, own, peaks, header)
         else:
-            listing = label in (*_LISTS, "SYMBOL", "VARNAME", "VARDIM") or not value
+            listing = (
+                label in (*_LISTS, "SYMBOL", "VARNAME", "VARDIM", "SAMPLINGPROCEDURE") or not value
+            )
             fields[label] = " ".join([value, *(line for _, line in lines if listing)]).strip()
     # Without its END a file may have lost a block, or the last digits of a number.
     for fields in blocks[1:]:
@@ -164,7 +174,8 @@ def _checked(table: _Table) -> tuple[Array, Array]:
         numbers = plain_numbers(table.lines)
         if len(numbers) % width:
             raise damaged(table.lines[-1][0], "an X value has no Y")
-        x, y = numbers[::width] * x_factor, numbers[1::width]
+        x = numbers[::width] * x_factor
+        y = numbers[1::width]
     if count is not None and count != len(y):
         raise InputError(f"It is damaged: it declares {count:.0f} points but holds {len(y)}.")
     if "++" in table.form:
@@ -185,7 +196,8 @@ def _even_axis(fields: dict[str, str], count: int, starts: list[Start], factor: 
     for start in starts:
         # Programs differ by one point in which X they write, and round it.
         digit = 10.0 ** min(int(Decimal(start.x).as_tuple().exponent), 300)
-        written, expected = float(start.x) * factor, x[start.point]
+        written = float(start.x) * factor
+        expected = x[start.point]
         if abs(written - expected) > 1.5 * abs(x[1] - x[0]) + digit * abs(factor):
             raise damaged(start.line, f"its X is {written:.8g}, where {expected:.8g} is due")
     return x

@@ -5,11 +5,15 @@ import struct
 
 from ...base.axis import check_length
 from ...base.validation import InputError
+from ..labels import atr
 from ..options import check_values
 from ..parts import Format, Part, labelled
 from ..source import Source
 
-_HEADER, _VALUES, _TITLE = 2, 3, 107
+#: The keys of the blocks in its directory.
+_HEADER = 2
+_VALUES = 3
+_TITLE = 107
 
 
 def _read(source: Source) -> list[Part]:
@@ -21,15 +25,18 @@ def _read(source: Source) -> list[Part]:
     # The library looks for the end of a text for ever, unless it meets a NUL.
     file = OMNICReader(content + bytes(512), suffix=suffix)
     x_label = file.x_title.capitalize() + (f" ({file.x_units})" if file.x_units else "")
-    y_label = file.title + " %" * (file.units == "percent")
+    y_label = f"{file.title} %" if file.units == "percent" else file.title
     names = [name.split("\n")[0].strip() for name in file.y_labels[1]]
-    return [labelled(file.x, file.data, x_label.replace("^", ""), y_label, names)]
+    part = labelled(file.x, file.data, x_label.replace("^", ""), y_label, names)
+    return [atr.marked(part, atr.texts_in(content))]
 
 
 def _check(content: bytes) -> list[int]:
     """Return the directory's keys, if its sizes fit the file. The library trusts them."""
     (count,) = struct.unpack_from("<H", content, 294)
-    keys, points, stored = [], 0, 0
+    keys = []
+    points = 0
+    stored = 0
     for index in range(count):
         key, at, size = struct.unpack_from("<BxII", content, 304 + 16 * index)
         if key in (_HEADER, _VALUES, _TITLE) and at + size > len(content):

@@ -6,15 +6,26 @@ import numpy as np
 
 from ...base.axis import check_length
 from ...base.validation import InputError
+from ..labels import atr
 from ..parts import Format, Part, labelled
 from ..source import Source
 
-_DATASET, _RANGE, _POINTS, _X_LABEL, _Y_LABEL = 120, 35698, 35701, 35703, 35704
-_VALUES, _NAME = 35708, 35713
+#: The numbers of the blocks.
+_DATASET = 120
+_RANGE = 35698
+_POINTS = 35701
+_X_LABEL = 35703
+_Y_LABEL = 35704
+_VALUES = 35708
+_NAME = 35713
+#: The signature and a description come before the first block.
+_FIRST_BLOCK = 44
 
 
 def _read(source: Source) -> list[Part]:
-    content, at, members = source.content(16 * 2**20), 44, {}
+    content = source.content(16 * 2**20)
+    at = _FIRST_BLOCK
+    members = {}
     while at + 6 <= len(content):
         key, size = struct.unpack_from("<HI", content, at)
         at += 6
@@ -30,7 +41,8 @@ def _read(source: Source) -> list[Part]:
     )
     first, last = struct.unpack("<dd", members[_RANGE])
     x = np.linspace(first, last, check_length(*struct.unpack("<I", members[_POINTS])))
-    return [labelled(x, np.frombuffer(members[_VALUES][4:], "<f8"), x_label, y_label, [name])]
+    part = labelled(x, np.frombuffer(members[_VALUES][4:], "<f8"), x_label, y_label, [name])
+    return [atr.marked(part, atr.texts_in(content))]
 
 
 FORMAT = Format("PerkinElmer SP", lambda source: source.head.startswith(b"PEPE2D"), _read)

@@ -1,5 +1,6 @@
 """Naming a file that is not read, and saying what to export in its place."""
 
+import re
 from pathlib import PurePath
 
 from ..source import Source
@@ -50,24 +51,64 @@ _KNOWN: list[tuple[str, str, tuple[bytes, ...], str]] = [
     ("a document", _PICTURE, (b"%PDF", b"{\\rtf"), "doc docx pptx"),
     ("a raw image", "Give its ENVI header, on the command line.", (), "bil bip bsq img"),
     ("an old or encrypted Office file", "Save it as .xlsx or .csv.", (b"\xd0\xcf\x11\xe0",), ""),
+    ("an SQLite database", "Export its table as CSV.", (b"SQLite format 3",), ""),
+    ("an Arrow or Feather table", "Save it as CSV.", (b"ARROW1",), "feather"),
+    ("an HDF4 file", "Save it as HDF5.", (b"\x0e\x03\x13\x01",), ""),
+    ("a MATLAB file of version 4", "Save it with -v7.", (), "mat"),
+    ("a PyTorch file", "Save it as .npy.", (), "pt pth"),
+    ("a LabVIEW file", "Export it as CSV.", (b"TDSm",), "tdms"),
+    ("a Gatan file", _TEXT.format("DigitalMicrograph"), (), "dm3 dm4"),
+    (
+        "a Git LFS pointer, not the file itself",
+        "Fetch it with git lfs pull.",
+        (b"version https://git-lfs",),
+        "",
+    ),
+    ("a ZIP archive", "Unpack it first.", (b"PK\3\4", b"PK\5\6"), ""),
     (
         "a compressed archive",
         "Unpack it first.",
-        (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"),
+        (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"),
         "tar",
     ),
 ]
+#: Text that is no table, whatever numbers it holds: what it is, what to do, and how it begins.
+_MARKUP = (
+    (
+        "a web page",
+        "Download the file itself, not the page that shows it.",
+        r"<!doctype html|<html",
+    ),
+    ("XML", "Export the spectra as CSV or JCAMP-DX.", r"<\?xml|<(\w+)[^<>]*>\s*<\w.*</"),
+    ("a script", "Give the data that it reads or writes.", r"#!/|(?:from \S+ )?import \w"),
+    (
+        "a Touchstone file",
+        "Save the quantity as CSV.",
+        r"(?:![^\n]*\n\s*)*# *[kmg]?hz +[syz] +(?:ma|db|ri)",
+    ),
+)
+
+
+def _markup(source: Source) -> tuple[str, str] | None:
+    for what, advice, start in _MARKUP:
+        if re.match(start, source.opening.lstrip(), re.IGNORECASE | re.DOTALL):
+            return what, advice
+    return None
 
 
 def has_signature(source: Source) -> bool:
     """Whether it begins like one of these, some of which begin with a line of text."""
-    return any(source.head.startswith(starts) for _, _, starts, _ in _KNOWN) and not (
-        source.head.startswith((b"LabSpec", b"WIT_", b"PAR1", b"PEPE")) and source.opening
+    if source.opening and source.head.startswith((b"LabSpec", b"WIT_", b"PAR1", b"PEPE")):
+        return False  # A table's title may begin so.
+    return any(source.head.startswith(starts) for _, _, starts, _ in _KNOWN) or bool(
+        _markup(source)
     )
 
 
 def explain(source: Source) -> str:
-    """Say what a binary file is, as far as its first bytes or its suffix tell."""
+    """Say what a file is, as far as its first bytes or its suffix tell."""
+    if markup := _markup(source):
+        return "It seems to be {}, which is not read. {}".format(*markup)
     suffix = PurePath(source.name).suffix.lower()[1:]
     for what, advice, starts, suffixes in _KNOWN:
         if source.head.startswith(starts) or suffix in suffixes.split():

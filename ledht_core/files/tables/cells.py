@@ -66,7 +66,8 @@ def find_decimal(rows: Iterable[Sequence[str]], *, doubt_points: bool) -> str:
 
     A point is believed to be decimal, unless `doubt_points` or a column mixes 987 with 1.023.
     """
-    votes, doubtful = {".": 0, ",": 0}, None
+    votes = {".": 0, ",": 0}
+    doubtful = None
     grouped: set[int] = set()
     bare: set[int] = set()
     for row in rows:
@@ -96,7 +97,8 @@ def parse_row(line: int, cells: Sequence[str | float], decimal: str, *, plain: b
             pass
         else:
             return Row(line, numbers, {}, int(np.count_nonzero(numbers == numbers)))
-    numbers, texts = np.full(len(cells), np.nan), {}
+    numbers = np.full(len(cells), np.nan)
+    texts = {}
     for column, cell in enumerate(cells):
         if (value := number(cell, decimal) if isinstance(cell, str) else cell) is None:
             texts[column] = str(cell).strip()

@@ -8,16 +8,20 @@ import numpy as np
 from ...base.spectra import Spectra, numbered
 from ...base.units import find_unit
 from ...base.validation import Array, InputError
-from ..meaning import Meaning, find_meanings, names_a_spectral_axis, names_an_axis, stated
+from ..labels import atr
+from ..labels.axes import names_a_spectral_axis, names_an_axis, with_unit
+from ..labels.quantities import find_meanings, stated
+from ..labels.values import Meaning
 from ..notices import Notice
-from ..options import Options, is_even, looks_like_axis
+from ..options import CONVINCING, Options, is_counter, is_even, looks_like_axis
 from ..parts import Part
-from .headings import Headings, find_fields, find_headings
+from .headings import MAX_HEADER_LINES, Headings, cell, find_fields, find_headings
 from .mapped import long_map, wide_map
 from .table import Table
+from .wide import has_only_places, wide_table
 
-#: Fewer values than this may rise or fall by chance.
-_CONVINCING = 8
+#: A line of a header is no longer than this many words.
+_HEADER_CELLS = 40
 
 
 def interpret(tables: list[Table], options: Options, notes: list[str]) -> list[Part]:
@@ -34,32 +38,59 @@ def interpret(tables: list[Table], options: Options, notes: list[str]) -> list[P
                     "left-out", f"{count:,} line(s) from line {line} on are left out as a footer."
                 )
             )
+        if table.rival is not None:
+            words = (
+                f"The table from line {table.lines[0]} is read, as the largest. Another, from line "
+                f"{table.rival}, is left out. If that is the spectrum, save it on its own."
+            )
+            said.append(Notice("left-out", words, "warning"))
+        header = _header_lines(table)
         for part in _parts(table, options, preamble=bool(x_field)):
             spectra = replace(part.spectra, notes=(*said, *part.spectra.notes))
             if x_field and spectra.axis_name is not None and spectra.unit is None:
                 heading = x_field if spectra.axis_name == "x" else spectra.axis_name
-                spectra = replace(spectra, axis_name=heading, unit=find_unit(x_field))
+                spectra = with_unit(replace(spectra, axis_name=heading), x_field)
             meanings = [stated(y_field)] if set(part.meanings) == {Meaning()} else part.meanings
-            parts.append(Part(spectra, meanings, [start + k for k in part.columns]))
+            columns = [start + k for k in part.columns]
+            parts.append(atr.marked(Part(spectra, meanings, columns), header))
     return parts
 
 
+def _header_lines(table: Table) -> list[str]:
+    """Return the lines above a table, less its headings, each of which speaks for one column."""
+    rows = table.above[:MAX_HEADER_LINES]
+    if rows and len(rows[-1].texts) >= len(table.columns) > 2:
+        rows = rows[:-1]
+    return [
+        " ".join(filter(None, (cell(row, k) for k in range(min(len(row.numbers), _HEADER_CELLS)))))
+        for row in rows
+    ]
+
+
 def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
-    numbers, labels, lines = table.numbers, table.labels, table.lines
-    if options.axis_column is None and options.layout != "columns" and (wide := wide_map(table)):
-        return [Part(wide, [Meaning()])]
+    numbers = table.numbers
+    labels = table.labels
+    lines = table.lines
+    if options.axis_column is None and options.layout != "columns":
+        wide = wide_map(table) if has_only_places(table) else None
+        if wide := wide or wide_table(table) or wide_map(table):
+            return [Part(wide, [Meaning()])]
     headings = find_headings(table)
     plain = options.axis_column in (None, numbers.shape[1] - 2) and options.layout != "rows"
     if plain and (long := long_map(table, headings)):
         return [Part(long, find_meanings(headings.names[-1:], headings.names[-2]))]
 
-    names, top = headings.names, headings.top
+    names = headings.names
+    top = headings.top
     if len(names) == 1 and table.first.texts and names_a_spectral_axis(names[0]):
         raise InputError(f"Line {lines[0]}: {labels[0]!r:.60}, beside the axis, is not a number.")
     cornered = np.isnan(numbers[0, 0]) and table.first.open_corner and min(numbers.shape) > 1
     if top is None and cornered and not labels[0] and (preamble or not any(names)):
         # An empty corner: the first row heads the other columns.
-        top, numbers, labels, lines = numbers[0, 1:], numbers[1:], labels[1:], lines[1:]
+        top = numbers[0, 1:]
+        numbers = numbers[1:]
+        labels = labels[1:]
+        lines = lines[1:]
         names = ["", *(f"{value:.15g}" for value in top)]
     layout = options.layout or ("rows" if preamble and cornered else None)
 
@@ -73,12 +104,13 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
                 )
             )
         # pandas heads columns with 0, 1 … and others with 1, 2 …, which chance gives more often.
-        counted = _is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] > 3)
+        counted = is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] > 3)
         if counted and len(numbers) > 3 and not any(names) and not is_even(numbers[:4, 0]):
             notes.append(
                 Notice("left-out", f"Line {lines[0]} is left out, as the numbers of the columns.")
             )
-            numbers, lines = numbers[1:], lines[1:]
+            numbers = numbers[1:]
+            lines = lines[1:]
         return _split_axes(numbers.T, headings._replace(names=names), lines, options, notes)
 
     if top is not None:
@@ -89,23 +121,20 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
     return _split_axes(numbers, Headings(labels, blank, blank), None, options, notes)
 
 
-def _is_counter(values: Array) -> bool:
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
 def _direction(numbers: Array, headings: list[str], top: Array | None, options: Options) -> str:
     height, width = numbers.shape
     if height == 1 or width == 1:
         return "rows" if height == 1 else "columns"
-    down, across = numbers[:, 0], numbers[0] if top is None else top
+    down = numbers[:, 0]
+    across = numbers[0] if top is None else top
     if top is None and any(headings):
         return "columns"
     if options.axis_column is not None:
         return "columns" if height >= width else "rows"
-    fits_down, fits_across = (len(a) >= _CONVINCING and looks_like_axis(a) for a in (down, across))
+    fits_down, fits_across = (len(a) >= CONVINCING and looks_like_axis(a) for a in (down, across))
     if fits_down and fits_across:
-        if _is_counter(down) != _is_counter(across):
-            return "rows" if _is_counter(down) else "columns"
+        if is_counter(down) != is_counter(across):
+            return "rows" if is_counter(down) else "columns"
         if top is None and not is_even(across[:3]):
             return "columns"
         raise InputError(
@@ -148,26 +177,36 @@ def _split_axes(
 
     parts = []
     for axis, group in groups.items():
-        x, heading = np.arange(float(series.shape[1])), None
+        x = np.arange(float(series.shape[1]))
+        heading = None
         if axis is not None:
-            x, heading = series[axis], names[axis] or "x"
+            x = series[axis]
+            heading = names[axis] or "x"
         evenly = range(group[0], group[-1] + 1)
         values = series[evenly.start : evenly.stop] if group == list(evenly) else series[group]
         if len(groups) > 1:  # A shorter range leaves its columns empty at one end.
             used = np.flatnonzero(~np.isnan(x) | ~np.isnan(values).all(axis=0))
-            x, values = x[used[0] : used[-1] + 1], values[:, used[0] : used[-1] + 1]
+            x = x[used[0] : used[-1] + 1]
+            values = values[:, used[0] : used[-1] + 1]
         if not np.isfinite(x).all():
             at = int(np.argmin(np.isfinite(x))) + (used[0] if len(groups) > 1 else 0)
             place = f"value {at + 1} of its row" if lines is None else f"line {lines[at]}"
             raise InputError(f"The axis has no finite value at {place}.")
-        described = [f"{names[k]} {headings.units[k]}".strip() for k in group]
-        chosen, unit = [title[k] for k in group], find_unit(heading or "")
-        spectra = Spectra(x.copy(), values, chosen, heading, unit, notes=tuple(notes))
+        described = [_with_its_unit(names[k], headings.units[k]) for k in group]
+        spectra = Spectra(x.copy(), values, [title[k] for k in group], heading, notes=tuple(notes))
+        spectra = with_unit(spectra, heading or "")
         meanings = find_meanings(described, heading or "")
         if set(meanings) == {Meaning()} and {headings.units[k] for k in group} == {"A"}:
             meanings = [stated("A")]  # PerkinElmer's row of units.
         parts.append(Part(spectra, meanings, group))
     return parts
+
+
+def _with_its_unit(name: str, unit: str) -> str:
+    """Join a heading and the cell below it. A bare factor there is part of the unit."""
+    if name and re.match(r"1(?:0|e)", unit):
+        return f"{name} ({unit})"
+    return f"{name} {unit}".strip()
 
 
 def _group(series: Array, names: list[str], which: int) -> dict[int | None, list[int]]:
@@ -198,7 +237,7 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     if len(series) == 1:
         return "none"
     first = series[0]
-    indexed = len(series) > 2 and _is_counter(first) and looks_like_axis(series[1])
+    indexed = len(series) > 2 and is_counter(first) and looks_like_axis(series[1])
     if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
         return 1
     doubtful = names[0] and not names_an_axis(names[0]) and not looks_like_axis(first)
@@ -209,7 +248,7 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     known = first[np.isfinite(first)]
     steps = np.diff(known)
     turns = min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0))
-    ordered = turns <= (len(steps) >= _CONVINCING) or turns < 0.05 * len(steps)
+    ordered = turns <= (len(steps) >= CONVINCING) or turns < 0.05 * len(steps)
     gaps = np.diff(np.sort(known))
     if ordered or names_an_axis(names[0]) or 0 < gaps.max() < 5 * gaps.min():
         return 0

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...base.spectra import Numbered, Spectra
-from ...base.units import find_unit
 from ...base.validation import Array, InputError
+from ..labels.axes import with_unit
 from ..maps import arrange
 from ..options import looks_like_axis
 from .headings import Headings
@@ -13,11 +13,14 @@ from .table import Table
 
 def wide_map(table: Table) -> Spectra | None:
     """Read rows of two or three coordinates and a spectrum, under a row that is only the axis."""
-    numbers, width = table.numbers, table.numbers.shape[1]
-    top, body = numbers[0], numbers[1:]
+    numbers = table.numbers
+    width = numbers.shape[1]
+    top = numbers[0]
+    body = numbers[1:]
     if table.above and table.above[-1].filled > max(4, width / 2):  # "X, Y, 1000, 1005 …"
         above = np.pad(table.above[-1].numbers, (0, table.columns[-1] + 1), constant_values=np.nan)
-        top, body = above[table.columns], numbers
+        top = above[table.columns]
+        body = numbers
     known = np.flatnonzero(~np.isnan(top))
     count = width - len(known)
     if count not in (2, 3) or len(known) < 5 or not len(body):
@@ -60,5 +63,5 @@ def long_map(table: Table, headings: Headings) -> Spectra | None:
     heading = headings.names[-2] or "x"
     note = f"It holds {len(blocks):,} spectra, one below another."
     values = blocks[:, :, -1].copy()
-    spectra = Spectra(x[:points].copy(), values, names, heading, find_unit(heading), notes=(note,))
-    return arrange(spectra, places)
+    spectra = Spectra(x[:points].copy(), values, names, heading, notes=(note,))
+    return arrange(with_unit(spectra, heading), places)

@@ -1,12 +1,15 @@
 """Finding the table among a file's rows, between its titles and its footer."""
 
+import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.validation import Array, InputError
-from ..meaning import names_an_axis
+from ..labels.axes import names_an_axis
+from ..options import CONVINCING, is_even, looks_like_axis
 from .cells import Row
 
 MAX_CELLS = 50_000_000
@@ -27,6 +30,8 @@ class Table(NamedTuple):
     aligned: bool
     #: The first line below the table, and how many there are.
     footer: tuple[int, int] | None
+    #: The first line of another block of numbers that could be a spectrum.
+    rival: int | None = None
 
 
 def check_cells(count: int) -> None:
@@ -39,16 +44,27 @@ def find_tables(rows: list[Row], *, aligned: bool) -> list[Table]:
     """Return the table, or several if each has a row of headings that begins with an axis."""
     rows = [row for row in rows if row.filled or row.texts]
     try:
-        return [_find_table(rows, aligned=aligned)]
+        table = _find_table(rows, aligned=aligned)
     except InputError:
-        starts = [
-            k
-            for k, (row, below) in enumerate(pairwise(rows))
-            if not row.filled and below.filled > 1 and not below.texts
-            if len(row.texts) >= below.filled and names_an_axis(next(iter(row.texts.values())))
-        ]
-        if len(starts) < 2 or sum(not row.texts for row in rows[: starts[0]] if row.filled > 1) > 2:
-            raise
+        if tables := _headed_tables(rows, aligned=aligned):
+            return tables
+        raise
+    if table.rival is not None:
+        with suppress(InputError):
+            return _headed_tables(rows, aligned=aligned) or [table]
+    return [table]
+
+
+def _headed_tables(rows: list[Row], *, aligned: bool) -> list[Table]:
+    """Return a table for each row of headings, if there are several and no numbers before them."""
+    starts = [
+        k
+        for k, (row, below) in enumerate(pairwise(rows))
+        if not row.filled and below.filled > 1 and not below.texts
+        if len(row.texts) >= below.filled and names_an_axis(next(iter(row.texts.values())))
+    ]
+    if len(starts) < 2 or sum(not row.texts for row in rows[: starts[0]] if row.filled > 1) > 2:
+        return []
     bounds = pairwise([0, *starts[1:], len(rows)])
     return [_find_table(rows[start:stop], aligned=aligned) for start, stop in bounds]
 
@@ -56,30 +72,18 @@ def find_tables(rows: list[Row], *, aligned: bool) -> list[Table]:
 def _find_table(rows: list[Row], *, aligned: bool) -> Table:
     """Return the largest block of numbers. Anything that may be a broken part of it is an error."""
     numeric = _numeric_columns(rows)
-    runs: list[list[int]] = [[]]
-    for index, row in enumerate(rows):
-        if row.filled and not _is_comment(row) and not numeric.intersection(row.texts):
-            runs[-1].append(index)
-        elif runs[-1] and not _is_comment(row) and not _repeats_heading(row, rows, runs[-1][0]):
-            runs.append([])
+    runs = _runs_of_numbers(rows, numeric)
     run = max(runs, key=lambda indices: sum(rows[k].filled for k in indices))
     if not run:
         raise InputError("It holds no table of numbers.")
     usual = int(np.median([rows[k].filled for k in run]))
-    while len(run) > 2 and usual > 1 and len(rows[run[0]].numbers) == 1:
-        first, second, third = (rows[k].numbers[0] for k in run[:3])
-        if aligned and np.isclose(second - first, third - second, rtol=0.2, atol=0):
-            break  # It is the axis's first value, and the rest of its row is empty.
-        run.pop(0)  # A lone number above a table is a count or a setting.
-    if len(run) > 3 and rows[run[0]].filled < usual and rows[run[0]].numbers[0] == len(run) - 1:
-        second, third = (rows[k].numbers[0] for k in run[1:3])
-        if not np.isclose(second - (len(run) - 1), third - second, rtol=0.2, atol=0):
-            run.pop(0)  # A short line that begins with the count of the others.
+    _drop_counts(rows, run, usual, aligned=aligned)
     body = [rows[k] for k in run]
+    _check_is_table(body, len(rows), aligned=aligned)
 
-    for other in runs:
-        alike = [k for k in other if rows[k].filled == usual]
-        if other is not run and alike:
+    others = [other for other in runs if other is not run]
+    for other in others:
+        if alike := [k for k in other if rows[k].filled == usual]:
             between = rows[run[-1] + 1] if other[0] > run[-1] else rows[run[0] - 1]
             near = min(abs(alike[0] - run[-1]), abs(run[0] - alike[-1])) == 2
             if len(alike) > 2 or (near and between.filled):
@@ -88,6 +92,69 @@ def _find_table(rows: list[Row], *, aligned: bool) -> Table:
         if 0 <= index < len(rows) and _is_broken(rows[index], edge, numeric, usual):
             raise _not_a_number(rows[index], numeric)
 
+    numbers, columns = _as_array(body, aligned=aligned)
+    below = rows[run[-1] + 1 :]
+    rivals = (rows[other[0]].line for other in others if _could_be_spectrum(rows, other))
+    return Table(
+        numbers=numbers,
+        lines=np.array([row.line for row in body]),
+        labels=[next(iter(row.texts.values()), "") for row in body],
+        first=body[0],
+        above=rows[: run[0]],
+        columns=columns,
+        aligned=aligned,
+        footer=(below[0].line, len(below)) if below else None,
+        rival=next(rivals, None),
+    )
+
+
+def _runs_of_numbers(rows: list[Row], numeric: set[int]) -> list[list[int]]:
+    """Return the indices of each run of rows that have no text in a numeric column."""
+    runs: list[list[int]] = [[]]
+    for index, row in enumerate(rows):
+        if row.filled and not _is_comment(row) and not numeric.intersection(row.texts):
+            runs[-1].append(index)
+        elif runs[-1] and not _is_comment(row) and not _repeats_heading(row, rows, runs[-1][0]):
+            runs.append([])
+    return runs
+
+
+def _drop_counts(rows: list[Row], run: list[int], usual: int, *, aligned: bool) -> None:
+    """Take from the start of `run` the short lines that hold a count or a setting."""
+    while len(run) > 2 and usual > 1 and len(rows[run[0]].numbers) == 1:
+        if aligned and is_even(np.array([rows[k].numbers[0] for k in run[:3]])):
+            break  # It is the axis's first value, and the rest of its row is empty.
+        run.pop(0)
+    counts_the_rest = rows[run[0]].filled < usual and rows[run[0]].numbers[0] == len(run) - 1
+    if (
+        len(run) > 3
+        and counts_the_rest
+        and not is_even(np.array([rows[k].numbers[0] for k in run[:3]]))
+    ):
+        run.pop(0)
+
+
+def _check_is_table(body: list[Row], line_count: int, *, aligned: bool) -> None:
+    """Refuse the few numbers that happen to line up in prose, a log or a list of settings."""
+    numbers = sum(row.filled for row in body)
+    worded = [row for row in body if any(re.search(r"[^\W\d]{2}", t) for t in row.texts.values())]
+    varied = len({tuple(row.texts.values()) for row in worded}) > len(body) / 2
+    is_settings = varied and numbers == len(body) > 1
+    is_prose = varied and not aligned and sum(len(row.texts) for row in body) > numbers
+    is_stray = numbers < 2 * CONVINCING and line_count - len(body) > 2 * CONVINCING
+    if is_settings or is_prose or is_stray:
+        raise InputError(
+            f"It holds no table of spectra. The numbers from line {body[0].line} on stand among "
+            "text, as in a list of settings, a log or a report."
+        )
+
+
+def _could_be_spectrum(rows: list[Row], run: list[int]) -> bool:
+    return sum(rows[k].filled > 1 and not rows[k].texts for k in run) >= CONVINCING
+
+
+def _as_array(body: list[Row], *, aligned: bool) -> tuple[Array, Array]:
+    """Return the columns that hold numbers, and their places in the file."""
     width = max(len(row.numbers) for row in body)
     check_cells(len(body) * width)
     numbers = np.full((len(body), width), np.nan)
@@ -105,16 +172,7 @@ def _find_table(rows: list[Row], *, aligned: bool) -> Table:
                     f"Line {row.line} has fewer values than the other lines, and with spaces "
                     "between columns it is not clear which is missing."
                 )
-    return Table(
-        numbers[:, columns],
-        np.array([row.line for row in body]),
-        [next(iter(row.texts.values()), "") for row in body],
-        body[0],
-        rows[: run[0]],
-        columns,
-        aligned,
-        (rows[run[-1] + 1].line, len(rows) - run[-1] - 1) if run[-1] + 1 < len(rows) else None,
-    )
+    return (numbers if len(columns) == width else numbers[:, columns]), columns
 
 
 def _numeric_columns(rows: list[Row]) -> set[int]:
@@ -140,10 +198,13 @@ def _repeats_heading(row: Row, rows: list[Row], start: int) -> bool:
 
 def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool:
     """Whether a row next to the table is one of its own, with a mistake in it."""
-    first, wrong = min(numeric), numeric.intersection(row.texts)
+    first = min(numeric)
+    wrong = numeric.intersection(row.texts)
     if _is_comment(row) or not wrong or row.filled + len(wrong) != usual:
         return False
-    if usual >= 8 and row.filled > 1 and any(c.isdigit() for c in row.texts[max(wrong)]):
+    if _heads_a_wide_table(row, wrong):
+        return False
+    if usual >= CONVINCING and row.filled > 1 and any(c.isdigit() for c in row.texts[max(wrong)]):
         return True
     if first in wrong:
         text = row.texts[first]
@@ -152,6 +213,15 @@ def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool
         return False
     x, nearest, following = (r.numbers[first] for r in (row, *edge))
     return bool(0 < (x - nearest) / (nearest - following or np.inf) <= 3)
+
+
+def _heads_a_wide_table(row: Row, wrong: set[int]) -> bool:
+    """Whether a row is an axis, with names such as "pH7" before or after it."""
+    places = np.flatnonzero(~np.isnan(row.numbers))
+    if len(places) < CONVINCING or any(places[0] < column < places[-1] for column in wrong):
+        return False
+    are_names = all(row.texts[column][0].isalpha() for column in wrong)
+    return are_names and looks_like_axis(row.numbers[places])
 
 
 def _not_a_number(row: Row, numeric: set[int]) -> InputError:
