@@ -16,6 +16,8 @@ from nbclient import NotebookClient
 PREVIEW = f"__import__('runpy').run_path({str(Path(__file__).resolve().with_name('sketch.py'))!r})"
 
 
+#: The kinds of output that nbval compares. Widgets and pictures are left out.
+KEPT = ("text/plain", "text/html")
 RUN_ME = (
     "> **This notebook must be run.** Choose *Run ▸ Run All Cells*, and its plots and controls "
     "will appear."
@@ -33,7 +35,8 @@ def refresh(notebook):
             cell.metadata.pop("preview", None)
             for output in cell.get("outputs", ()):
                 if "data" in output:
-                    output["data"] = {"text/plain": output["data"]["text/plain"]}
+                    output["data"] = {k: v for k, v in output["data"].items() if k in KEPT}
+                    output["metadata"] = {}
                 if output.output_type == "execute_result":
                     asked = {"html": f"{PREVIEW}['preview'](_)"}
                     reply = client.wait_for_reply(

@@ -1,0 +1,1 @@
+"""The checks of the exercise notebooks: a file for each exercise, and a function for each step."""
