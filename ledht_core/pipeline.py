@@ -205,12 +205,17 @@ def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
     wanted = request.arrays or tuple(output.name for output in outputs)
     dtype = np.dtype(request.dtype)
     made = Plan(kind, transform, select, screen, outputs, wanted, dtype, (*dict.fromkeys(found),))
-    if not check:
-        return made
+    return replace(made, findings=tuple(preview(spectra, made))) if check else made
+
+
+def preview(spectra: Spectra, made: Plan) -> list[Finding]:
+    """Return what a plan finds in a sample of the spectra, for callers that need no result."""
     sample = Stack(spectra).sample
-    tally = Tally(replace(spectra, values=sample, names=Numbered(len(sample)), shape=()))
+    if len(sample) < len(spectra.names):
+        spectra = replace(spectra, values=sample, names=Numbered(len(sample)), shape=())
+    tally = Tally(spectra)
     tally.add(made.apply(sample)[1])
-    return replace(made, findings=(*made.findings, *tally.findings()))
+    return [*made.findings, *tally.findings()]
 
 
 def _screened(select: Selection, screen: Screen, rows: Array) -> Array:

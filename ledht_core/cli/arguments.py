@@ -21,6 +21,12 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a later option shares its start.
         super().__init__(allow_abbrev=False, **settings)
 
+    def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Parse the words, and keep them for a result's provenance."""
+        parsed = super().parse_args(args, namespace)
+        parsed.words = list(args or ())
+        return parsed
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"ledht: error: {message} (see {self.prog} --help)\n")
 
@@ -181,4 +187,7 @@ def _add_processing(sub: Any, kinds: list[type[Kind]]) -> None:
     )
     sub.add_argument("--std", action="store_true", help="write standard deviations too")
     sub.add_argument("--float32", action="store_true", help="compute and write in single precision")
+    sub.add_argument(
+        "--provenance", type=Path, metavar="FILE", help="record how the result was made, as JSON"
+    )
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -19,11 +19,18 @@ COPIED_BYTES = 64 * 2**20
 _PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 #: Takes consecutive rows, and their values for each output's name.
 Writer = Callable[[slice, Mapping[str, Array]], None]
+#: Returns the result's provenance as JSON, once every row has been written.
+Record = Callable[[], str]
 
 
 @contextmanager
 def hdf5_writer(
-    path: Path, source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
+    path: Path,
+    source: Spectra,
+    scale: Scale,
+    outputs: Sequence[Output],
+    dtype: Any,
+    record: Record,
 ) -> Iterator[Writer]:
     """Create a dataset for each output, among what the input file held."""
     import h5py  # noqa: PLC0415 (slow to import, and seldom needed)
@@ -74,6 +81,9 @@ def hdf5_writer(
                 done += math.prod(shape)
 
         yield write
+        if "provenance" in root.attrs:  # The input was itself a result.
+            root.attrs["input_provenance"] = root.attrs["provenance"]
+        root.attrs["provenance"] = record()
     except BaseException:
         with suppress(OSError, RuntimeError):  # On a full disk, closing fails too.
             root.close()

@@ -16,14 +16,14 @@ import numpy as np
 from ..base.atomic import check_suffix, replacing
 from ..base.spectra import Output, Scale, Spectra
 from ..base.validation import Array
-from .hdf5_out import Writer, hdf5_writer
+from .hdf5_out import Record, Writer, hdf5_writer
 from .options import check_size
 from .tables_out import write_tables
 
 _TABLES = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _HDF5 = (".h5", ".hdf5", ".hdf")
-#: Opens a writer for one source, its result's axis, the outputs and their type.
-Opener = Callable[[Spectra, Scale, Sequence[Output], Any], AbstractContextManager[Writer]]
+#: Opens a writer for one source, its result's axis, the outputs, their type and their record.
+Opener = Callable[[Spectra, Scale, Sequence[Output], Any, Record], AbstractContextManager[Writer]]
 
 
 class _Result(NamedTuple):
@@ -58,7 +58,7 @@ def results_writer(path: Path) -> Iterator[Opener]:
 
     @contextmanager
     def opener(
-        source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
+        source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any, record: Record
     ) -> Iterator[Writer]:
         shape = len(source.values), len(scale.positions)
         check_size(
@@ -81,14 +81,20 @@ def results_writer(path: Path) -> Iterator[Opener]:
 
 @contextmanager
 def _array_writer(
-    path: Path, source: Spectra, scale: Scale, outputs: Sequence[Output], dtype: Any
+    path: Path,
+    source: Spectra,
+    scale: Scale,
+    outputs: Sequence[Output],
+    dtype: Any,
+    record: Record,
 ) -> Iterator[Writer]:
     with ExitStack() as stack:
         unfinished = [stack.enter_context(replacing(p)) for p in result_paths(path, outputs)]
         stack.enter_context(_blaming(path))
         stop_if_asked = stack.enter_context(_hearing_interrupts())
         if path.suffix.lower() in _HDF5:
-            write = stack.enter_context(hdf5_writer(unfinished[0], source, scale, outputs, dtype))
+            writer = hdf5_writer(unfinished[0], source, scale, outputs, dtype, record)
+            write = stack.enter_context(writer)
         else:
             files = [stack.enter_context(name.open("wb")) for name in unfinished]
             write = _npy_writer(files, (*source.shape, len(scale.positions)), outputs, dtype)
