@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from ..base.findings import Finding
 from ..base.spectra import Spectra
 from ..base.stack import is_lazy, row_slices
@@ -30,7 +29,7 @@ def provenance(result: Result, ran: Command | None = None) -> dict[str, Any]:
         if option.type == "spectra":
             options[name] = _source(stated[name]) if name in stated else None
     return _plain({
-        "version": __version__,
+        "version": version("ledht"),
         "libraries": {name: version(name) for name in ("numpy", "scipy")},
         "input": _source(result.spectra),
         "kind": kind.name,
