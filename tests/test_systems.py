@@ -60,8 +60,12 @@ def long_folder():
 
 def open_page(address):
     """Have the dashboard computed, and return its HTML."""
+    page = ""
     with urlopen(address) as response:
-        page = response.read().decode()
+        for line in response:
+            page += line.decode()
+            # The server sends one of these every 10 s, and for ever if the kernel is dead.
+            assert page.count("voila_heartbeat") < 18
     assert "widget-view+json" in page
     return page
 
@@ -102,7 +106,7 @@ def test_pages_are_served_as_on_windows(tmp_path, capfd):
         children = psutil.Process(process.pid).children(recursive=True)
         assert {c.laddr.ip for child in children for c in child.net_connections()} == {"127.0.0.1"}
         assert stop(process, signal.SIGTERM) == 0
-    assert not re.search(b"Traceback|slow to start", capfd.readouterr().err.encode())
+    assert not re.search("Traceback|slow to start", capfd.readouterr().err)
 
 
 @on_linux

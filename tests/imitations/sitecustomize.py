@@ -12,7 +12,6 @@ import socket
 import sys
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 
@@ -30,12 +29,27 @@ def macos():
     sys.addaudithook(check)
 
 
+def hide(module, *names):
+    """Hide names from LeDHT and the code that runs its kernels. Other libraries ask `os.name`."""
+    hidden = {name: vars(module).pop(name) for name in names}
+
+    def find(name):
+        asker = sys._getframe(1).f_globals.get("__name__", "")
+        if name not in hidden or asker.startswith(("ledht_core", "jupyter_client.provisioning")):
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        return hidden[name]
+
+    module.__getattr__ = find
+
+
 def windows():
     """There is no fork, process group or Unix socket, and the registry mislabels scripts."""
-    import_module("tornado.netutil")  # It would drop a name that Jupyter imports on Linux.
     platform.system = lambda: "Windows"
     socket.socketpair = partial(socket.socketpair, socket.AF_UNIX)  # Windows has its own.
-    del os.fork, os.setsid, os.killpg, os.getpgid, socket.AF_UNIX, signal.SIGHUP
+    del os.fork
+    hide(os, "setsid", "killpg", "getpgid")
+    hide(socket, "AF_UNIX")
+    hide(signal, "SIGHUP", "SIGKILL")
     mimetypes.add_type("text/plain", ".js")
 
 
