@@ -6,6 +6,7 @@ import io
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,6 +32,18 @@ def test_the_record_is_of_the_bytes_that_were_read_and_can_be_copied(tmp_path):
             assert twin.file.reading == {"columns": ("b",)}
             assert [finding.code for finding in twin.findings] == ["left-out"]
             assert {type(note) for note in twin.notes} == {str}
+
+
+def test_spectra_know_whether_they_still_hold_what_was_read():
+    spectra = read_file(io.BytesIO(TEXT), "a.csv", Options())
+    part = spectra.between(401, 403)
+    assert spectra.as_read
+    assert pickle.loads(pickle.dumps(spectra)).as_read
+    assert (part.as_read, part.file.cropped, spectra.file.cropped) == (True, True, False)
+    assert not replace(spectra, axis=spectra.axis + 1).as_read
+    spectra.values[1, 2] *= -1
+    assert not spectra.as_read
+    assert not spectra.between(401, 403).as_read
 
 
 def test_a_huge_file_is_hashed_when_asked_unless_it_has_changed(tmp_path, monkeypatch):

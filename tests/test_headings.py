@@ -107,6 +107,9 @@ VALUES = {
     "Absorbance (mAU)": (Y * 1e3, "absorbance", None),
     "Abs (mOD)": (Y * 1e3, "absorbance", None),
     "DAD1 A [µAU]": (Y * 1e6, "absorbance", None),
+    "ABSORBANCE (MAU)": (Y * 1e3, "absorbance", None),
+    "Absorbance\uff08mAU\uff09": (Y * 1e3, "absorbance", None),
+    "ATTENUATION (DB/CM)": (Y * 10 / LN_10, ALPHA, "cm-1"),
     "mAbs": (Y * 1e3, "absorbance", None),
     "Absorbance ×1000": (Y * 1e3, "absorbance", None),
     "Absorbance (x10^-3)": (Y * 1e3, "absorbance", None),
@@ -179,6 +182,9 @@ def test_values_are_converted(heading):
         ("n log(1/R)", "n"),
         ("n std Absorbance (mAU)", None),
         ("PS x100", None),
+        ("Sample 1-R", None),
+        ("Absorbance 0.1 mg/mL", "absorbance"),
+        ("Reflectance [%/100]", "reflectance"),
         ("run 1/10", None),
         ("12/10", None),
         ("log book 3", None),
@@ -207,6 +213,8 @@ def test_a_name_is_not_taken_for_a_factor(heading, quantity):
         "Extinction coefficient (1/cm)",
         "k (cm-1)",
         "Kubelka-Munk",
+        "Absorbance^2",
+        "Absorption (%)",
         "Absorptance",
         "log(signal)",
         "film ×1000",
@@ -218,6 +226,23 @@ def test_what_is_not_understood_is_a_warning(heading):
     assert levels(spectra) == ["warning"]
     assert heading in spectra.findings[0].message
     np.testing.assert_array_equal(spectra.values[0], Y)
+
+
+@pytest.mark.parametrize("heading", ["k (x 10-3)", "eps2 x 1000"])
+def test_a_doubtful_factor_on_values_is_applied_with_a_warning(heading):
+    spectra = read(f"nm\t{heading}", NU, 1e3 * Y)
+    np.testing.assert_allclose(spectra.values[0], Y)
+    assert levels(spectra) == ["warning"]
+
+
+def test_numbered_headings_keep_their_own_factors():
+    spectra = read("nm\tAbsorbance 10\tAbsorbance x100\tAbsorbance x1000", NU, Y, 100 * Y, 1e3 * Y)
+    np.testing.assert_allclose(spectra.values, [Y, Y, Y])
+
+
+def test_a_rising_spectrum_before_its_axis_is_not_the_axis():
+    spectra = read("Absorbance\tWavenumber (cm-1)", NU**2 / 1e7, NU)
+    np.testing.assert_array_equal([spectra.axis, *spectra.values], [NU, NU**2 / 1e7])
 
 
 def test_each_column_has_its_own_factor_and_only_the_chosen_are_explained():

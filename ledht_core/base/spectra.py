@@ -1,8 +1,11 @@
 """The one container for spectra, from a file or from arrays."""
 
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, overload
+
+import numpy as np
 
 from .findings import Finding
 from .validation import Array
@@ -21,6 +24,7 @@ QUANTITIES = {
     "counts": "counts",
     "mixed": "different quantities in different columns",
 }
+_CHECKED_AT_ONCE = 2**17
 
 
 class FileRecord(NamedTuple):
@@ -32,6 +36,21 @@ class FileRecord(NamedTuple):
     sha256: Callable[[], str]
     #: The arguments of `read_spectra` that were given.
     reading: Mapping[str, Any]
+    #: Of the numbers as they were read, by which `Spectra.as_read` tells a later change.
+    checksum: int | None = None
+    #: Whether `Spectra.between` has kept only some of the points.
+    cropped: bool = False
+
+
+def checksum(axis: Array, values: Array) -> int:
+    """Return the CRC-32 of an axis and its values. Values that stay in their file cannot change."""
+    total = zlib.crc32(np.ascontiguousarray(axis).data)
+    if isinstance(values, np.ndarray):
+        # A block at a time, since a table's values lie transposed and a whole copy would be large.
+        step = max(1, _CHECKED_AT_ONCE // max(1, values.shape[-1]))
+        for start in range(0, len(values), step):
+            total = zlib.crc32(np.ascontiguousarray(values[start : start + step]).data, total)
+    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +123,21 @@ class Spectra:
         """The axis, or None if the file has none."""
         return None if self.axis_name is None else self.axis
 
+    @property
+    def as_read(self) -> bool:
+        """Whether they came from a file, and their axis and values have not been changed since."""
+        return self.file is not None and self.file.checksum == checksum(self.axis, self.values)
+
     def between(self, low: float, high: float) -> "Spectra":
         """Return the points from `low` to `high`, in the unit of the axis."""
         keep = (self.axis >= low) & (self.axis <= high)
         real = None if self.real_part is None else self.real_part[:, keep]
-        return replace(self, axis=self.axis[keep], values=self.values[:, keep], real_part=real)
+        axis = self.axis[keep]
+        values = self.values[:, keep]
+        file = self.file
+        if file is not None and self.as_read:
+            file = file._replace(checksum=checksum(axis, values), cropped=True)
+        return replace(self, axis=axis, values=values, real_part=real, file=file)
 
 
 class Scale(NamedTuple):

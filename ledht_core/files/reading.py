@@ -18,7 +18,7 @@ from .labels import atr
 from .notices import with_findings
 from .options import Options, check_values
 from .parts import Format, Part, choose, choose_each, columns_of
-from .record import record
+from .record import record, sealed
 from .source import Source, UnknownName, listed, naming
 
 
@@ -81,8 +81,8 @@ def read_spectra(
 
 def read_path(path: PathLike, options: Options) -> Spectra:
     """Read spectra from a path, into memory."""
-    with open_spectra(path, options) as spectra, naming(Path(path).name):
-        return _loaded(spectra)
+    with open_parts(path, options) as (_, parts), naming(Path(path).name):
+        return _loaded(with_findings(choose(parts, options.columns)))
 
 
 def read_file(file: IO[bytes], name: str, options: Options) -> Spectra:
@@ -106,7 +106,7 @@ def open_each(path: PathLike, options: Options, *, several: bool) -> Iterator[li
         with naming(Path(path).name):
             every = several and options.columns is None
             each = choose_each(parts) if every else [choose(parts, options.columns)]
-        yield [with_findings(spectra) for spectra in each]
+        yield [sealed(with_findings(spectra)) for spectra in each]
 
 
 @contextmanager
@@ -186,4 +186,4 @@ def _read(source: Source, given_name: str) -> tuple[Format, list[Part]]:
 def _loaded(spectra: Spectra) -> Spectra:
     check_values(math.prod(spectra.values.shape))
     names = list(spectra.names) if len(spectra.names) <= 10**6 else spectra.names
-    return replace(spectra, values=np.asarray(spectra.values, float), names=names)
+    return sealed(replace(spectra, values=np.asarray(spectra.values, float), names=names))

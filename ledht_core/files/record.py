@@ -1,11 +1,11 @@
 """The record of which file was read, and how, for a result's provenance."""
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import IO
 
-from ..base.spectra import FileRecord
+from ..base.spectra import FileRecord, Spectra, checksum
 from ..base.validation import InputError
 from .source import MAX_FILE_BYTES, Source
 
@@ -46,6 +46,14 @@ def record(source: Source, name: str) -> FileRecord:
     if sum(path.stat().st_size for path in paths) <= MAX_FILE_BYTES:
         later()
     return FileRecord(name, later, given)
+
+
+def sealed(spectra: Spectra) -> Spectra:
+    """Return the spectra with a checksum in their record, as they are handed to the user."""
+    if spectra.file is None:
+        return spectra
+    file = spectra.file._replace(checksum=checksum(spectra.axis, spectra.values))
+    return replace(spectra, file=file)
 
 
 def _state(path: Path) -> tuple[int, int]:

@@ -155,10 +155,10 @@ def _find_scale(text: str) -> _Scale:
 
 def _length(text: str) -> str | None:
     """Return the length that ends a heading, as a symbol."""
-    match = re.search(r"[ (/](?:(m|cm|mm|pm)|(?i:(\w*met)(?:er|re)s?))\)?$", text)
+    match = re.search(r"[ (/](?:([mM]|cm|mm|pm)|(?i:(\w*met)(?:er|re)s?))\)?$", text)
     if match is None:
         return None
-    return match[1] or _LENGTH_WORDS.get(match[2].lower())
+    return match[1].lower() if match[1] else _LENGTH_WORDS.get(match[2].lower())
 
 
 def _has_odd_unit(text: str) -> bool:

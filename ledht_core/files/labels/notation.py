@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,9 +14,18 @@ LONGEST = 200
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻¯⁺", "0123456789--+")
 _SIGNS = str.maketrans("−–µμ[]·⋅∙✕", "--uu()***×")
+#: The full-width forms of ASCII, which East Asian keyboards type.
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+#: Units that a heading in one case throughout has lost the case of.
+_CASES: dict[str, str | Callable[[re.Match[str]], str]] = {
+    r"(?<=[(/ ])(?:mau|MAU|Mau|mod|MOD)(?=\))": lambda match: f"m{match[0][1:].upper()}",
+    r"(?<=\()(?:db|DB|Db)\b": "dB",
+    r"(?<![A-Za-z])(?:[CMUNK]M|Cm)(?![A-Za-z])": lambda match: match[0].lower(),
+    r"\bm(?=\^?-1 ?cm)": "M",
+}
 _POWER = (
     r"(?:10 ?\^ ?(?P<raised>[-+]?\d{1,2})|1(?:\.0*)?[eE](?P<e>[-+]?\d{1,2})"
-    r"|(?P<written>1(?:,000)+|10+|0\.0*1)|10(?P<flat>-\d{1,2}|[1-9]))(?![\d^]|[.,]\d)"
+    r"|10(?P<flat>-\d{1,2}|[1-9])|(?P<written>1(?:,000)+|10+|0\.0*1))(?![\d^]|[.,]\d)"
 )
 #: A power of ten, and the sign that ties it to what comes before or after.
 _FACTOR = re.compile(
@@ -23,7 +33,9 @@ _FACTOR = re.compile(
     rf"{_POWER} ?[×*]? ?"
 )
 #: What is left of arithmetic that was not understood. A code page turns a superscript into "?".
-_ARITHMETIC = re.compile(r"(?:[×*]|(?<![A-Za-z])x) ?\d|\d ?[×*]|10 ?[\^?]|\de[-+]?\d|/ ?10+\b")
+_ARITHMETIC = re.compile(
+    r"(?:[×*]|(?<![A-Za-z])x) ?\d|\d ?[×*]|10 ?[\^?]|\de[-+]?\d|/ ?10+\b|ance\^"
+)
 _CONCENTRATION = re.compile(r"[\d.]+(?:[×*x ]*10\^?-?\d+|\^-?\d+|e-?\d+)? ?(?:[mun]?M|[mu]?mol)\b")
 _SYMBOL = (
     r"(?:[kcmunp]?(?:m|g|L|l|mol|M|s|V|W|A|J|Hz|eV|Pa)|sr|atm|Torr|pp[mb]|dB|Np|Mb|barn|deg|rad"
@@ -82,15 +94,25 @@ def describe(steps: tuple[Step, ...]) -> str:
     return formula
 
 
+def is_simple(text: str) -> bool:
+    """Whether it has only letters, digits and single spaces, as the names in a wide table have."""
+    return text.isascii() and text.replace(" ", "").isalnum() and "  " not in text
+
+
 def plain(heading: str) -> str:
     """Return a heading with one spelling for what TeX, Origin, HTML and Unicode each spell."""
-    text = heading[:LONGEST].replace("**", "^")
+    text = heading[:LONGEST]
+    if is_simple(text):
+        return text.strip()
+    text = text.translate(_NARROW).replace("**", "^")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻¯⁺]+", lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), text)
     text = re.sub(r"\\\+\((.*?)\)|<sup>(.*?)</sup>", lambda m: f"^{m[1] or m[2]}", text)
     text = re.sub(r"\\(?:times|cdot)", "×", text)
     text = re.sub(r"\\mu ?", "u", text)
     text = re.sub(r"\\(?:mathrm|rm|text)|[${}\\]", "", text).translate(_SIGNS)
     text = re.sub(r"\^\(([-+]?\d+)\)", r"^\1", text)
+    for lost, restored in _CASES.items():
+        text = re.sub(lost, restored, text)
     return " ".join(text.replace("_", " ").split())
 
 
@@ -151,6 +173,7 @@ def has_arithmetic(text: str) -> bool:
 
 def written_unit(text: str) -> str:
     """Return the last thing in brackets, or after a slash, if it is made of symbols of units."""
+    text = re.sub(r"(?<= )[\d.]+ ?[A-Za-z]+/\w+", "", text)  # An amount, such as 5 mg/mL.
     match = re.search(r"\(([^()]*)\)$|(?<!\d)/ ?([^()]*)$", text)
     inside = (match[1] or match[2] or "").strip() if match else ""
     # A lone letter is more often a sample's name, or a polarisation.

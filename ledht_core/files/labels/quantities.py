@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from ...base.units import find_unit
 from .axes import is_unit, names_a_spectral_axis
-from .notation import Step, find_factor, find_logarithm, per_length, plain
+from .notation import Step, find_factor, find_logarithm, is_simple, per_length, plain
 from .values import (
     ANY_UNIT,
     COEFFICIENT,
@@ -54,7 +54,12 @@ _ALPHA = re.compile(r"α|(?:alpha|absorption|attenuation|ua|mu ?a)\b", re.IGNORE
 #: A symbol, alone or before a sample's name. Neither "n-hexane" nor "n = 3" is one.
 _SYMBOL = re.compile(r"([nkκ])(?:[oexyz]|\d|(?: +- +constant)?(?:[ ,]+(?![ =])|[(\[]).*)?")
 _LETTERS = {"T": "transmittance", "R": "reflectance", "A": "absorbance"}
-_COMPLEMENT = re.compile(r"(?:^|[ (])(1|100) ?- ?(%? ?(?:[RT]\b|[Rr]efl|[Tt]ransm).*)")
+#: It is not the end of a name, such as "Sample 1-R".
+_COMPLEMENT = re.compile(
+    r"(?:^|\(|ATR |[Aa]bsorp\w+ )(1|100) ?- ?(%? ?(?:[RT]\b|[Rr]efl|[Tt]ransm).*)"
+)
+#: A final number of two digits or more, which is neither a factor nor the 2 of ε2.
+_NUMBERED = re.compile(r"(^|[^\dxXeE ] ?|\w\w[eE] ?)\d{2,}$")
 _ATR = re.compile(r"^(?!.*correct).*\bATR\b", re.IGNORECASE)
 
 
@@ -69,10 +74,15 @@ def stated(label: str) -> Meaning:
 
 def find_meanings(headings: Sequence[str], axis: str) -> list[Meaning]:
     """Return each column's meaning. A mere letter counts only where its company leaves no doubt."""
-    distinct = set(headings)
+    # Thousands of headings may differ only by a final number, and one then answers for them all.
+    alike: dict[str, str] = {}
+    examples = [
+        alike.setdefault(_NUMBERED.sub(r"\1#", h), h) if is_simple(h) else h for h in headings
+    ]
+    distinct = set(examples)
     company = _Company({_without_factor(_plain(heading)) for heading in distinct}, axis)
     meanings = {heading: _interpret(heading, company.quantity) for heading in distinct}
-    return [meanings[heading] for heading in headings]
+    return [meanings[example] for example in examples]
 
 
 class _Company:
@@ -110,7 +120,8 @@ class _Company:
 
 def _plain(heading: str) -> str:
     """In a result of ours, what follows "− constant" is the name of the input."""
-    return plain(re.sub(r"(?<= − constant).*", "", heading))
+    text = plain(re.sub(r"(?<= − constant).*", "", heading))
+    return re.sub(r"\(?% ?/ ?100\)?", "", text).strip()  # That is a plain fraction.
 
 
 def _without_factor(text: str) -> str:

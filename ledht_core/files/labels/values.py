@@ -27,6 +27,8 @@ ANY_UNIT = (
 )
 #: A factor on these is there to lift small numbers, whichever way it is written.
 _SMALL = ("k", "absorbance", "atr", *FRACTIONS)
+#: "×10" is as likely a dilution as a factor.
+_DILUTION = 0.1
 _LN_10 = math.log(10)
 #: Molecules in a cm³ of a 1 mol/L solution, from the Avogadro constant.
 _MOLECULES = 6.02214076e20
@@ -55,8 +57,9 @@ _KNOWN_UNITS = {
 #: Functions of a measurement that cannot be undone, or not without more than a file says.
 _UNSUPPORTED = re.compile(
     r"kubelka|\bf ?\(r\)|\bk/s\b|derivative|absorptance|\bmolar\b|\bmass\b|cross.?section"
+    r"|‰|absor[bp].*(?:%|m\^?2)"
     r"|mol\)?\^?-1|m\^?2 ?/ ?k?g|extinction.*(?:/ ?[cm]?m|m\^?-1)|1 ?/ ?[RT]\b"
-    r"|^k .*(?:/ ?cm|m\^?-1)|log ?10|\b(?:log|ln|lg) ?\(|log scale|^log \w+$",
+    r"|^k .*(?:/ ?\w?m\b|m\^?-1)|log ?10|\b(?:log|ln|lg) ?\(|log scale|^log \w+$",
     re.IGNORECASE,
 )
 _ARBITRARY = re.compile(r"\bnorm(?:\.|\b|ali[sz]ed)|\barb(?:\.|\b|itrary)", re.IGNORECASE)
@@ -101,7 +104,7 @@ def in_its_unit(quantity: str | None, text: str) -> Meaning:
     if quantity in FRACTIONS and decibels:
         return Meaning(quantity, steps=(Step("times", 0.1), Step("power of", 10)))
     if quantity in FRACTIONS:
-        percent = re.search(r"(?<![\d.])%|per ?cent|\bpct\b", text, re.IGNORECASE)
+        percent = re.search(r"(?<![\d.])%|\b0 ?- ?100\b|per ?cent|\bpct\b", text, re.IGNORECASE)
         return Meaning(quantity, "%" if percent else None)
 
     to_absorbance = 1.0
@@ -154,7 +157,7 @@ def with_factor(meaning: Meaning, factor: Factor) -> tuple[Meaning, bool]:
     doubtful = factor.flattened
     if meaning.quantity in _SMALL:
         value = min(value, 1 / value)
-        doubtful = doubtful or value == 0.1  # "×10" may be a dilution.
+        doubtful = doubtful or value == _DILUTION or meaning.value_unit == "%"
     elif not factor.in_unit:
         is_large = meaning.quantity == COEFFICIENT
         value = max(value, 1 / value) if is_large else min(value, 1 / value)
@@ -189,7 +192,7 @@ def _problem(meaning: Meaning, text: str) -> str | None:
     if quantity is None and _UNSUPPORTED.search(text):
         return "names a quantity that is not converted"
     # A sample may be called "x2" or "3e1", so without a quantity only a plain sign counts.
-    if has_arithmetic(text) and (quantity or re.search(r"×|10 ?\^|[x*] ?1000|\(1e", text)):
+    if has_arithmetic(text) and (quantity or re.search(r"×|10 ?\^|[x*] ?1000|[(*]1e", text)):
         return "has a factor that is not understood"
     if quantity is None:
         return None

@@ -21,6 +21,7 @@ _GROUPED = {
     for mark, group in ((".", ","), (",", "."))
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_POINTED = re.compile(r"-?\d+\.\d{4,}(?:[eE][-+]?\d+)?", re.A)
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None}
     | {chr(0xFEE0 + ord(c)): c for c in "0123456789.,+-eE"}  # Their full-width forms.
@@ -40,7 +41,7 @@ class Row(NamedTuple):
 
 def tidy(cell: str) -> str:
     """Remove the spaces and spreadsheet guards around a number."""
-    text = cell.translate(_TIDY).strip()
+    text = (cell if cell.isascii() else cell.translate(_TIDY)).strip()
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
     return text.removeprefix("'")
@@ -75,6 +76,8 @@ def find_decimal(rows: Iterable[Sequence[str]], *, doubt_points: bool) -> str:
             if _EITHER.fullmatch(cell):
                 doubtful = cell
                 grouped.add(column)
+            elif _POINTED.fullmatch(cell):  # By far the commonest, and quick to tell.
+                votes["."] += 1
             elif len(cell) == 3 and cell.isdecimal():
                 bare.add(column)
             elif len(fits := [mark for mark in votes if number(cell, mark) is not None]) == 1:

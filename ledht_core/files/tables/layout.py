@@ -214,7 +214,8 @@ def _group(series: Array, names: list[str], which: int) -> dict[int | None, list
     groups: dict[int | None, list[int]] = {which: []}
     axis = which
     for k, column in enumerate(series):
-        if k == which or (k < which and looks_like_axis(column)):
+        is_index = k < which and looks_like_axis(column) and not stated(names[k]).quantity
+        if k == which or is_index:
             continue
         if column[0] == series[which, 0] and np.array_equal(column, series[which], equal_nan=True):
             axis = which
@@ -240,7 +241,9 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     indexed = len(series) > 2 and is_counter(first) and looks_like_axis(series[1])
     if indexed and (names_an_axis(names[1]) or (not names[0] and names[1])):
         return 1
-    doubtful = names[0] and not names_an_axis(names[0]) and not looks_like_axis(first)
+    # A spectrum too may rise steadily, so what its heading says comes first.
+    is_named_other = names[0] and not names_an_axis(names[0])
+    doubtful = stated(names[0]).quantity or (is_named_other and not looks_like_axis(first))
     if doubtful and np.isfinite(first).all():
         for k, name in enumerate(names):
             if names_a_spectral_axis(name) and looks_like_axis(series[k]):

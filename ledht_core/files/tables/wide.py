@@ -23,6 +23,12 @@ def wide_table(table: Table) -> Spectra | None:
     """Read the columns whose headings are positions. Return None if it is not such a table."""
     if not table.above or len(table.columns) < CONVINCING:
         return None
+    if (
+        names_a_spectral_axis(cell(table.above[-1], table.columns[0]))
+        and len(table.numbers) > 1
+        and looks_like_axis(table.numbers[:, 0])
+    ):
+        return None
     names = [cell(table.above[-1], column) for column in table.columns]
     found = _longest_run(names)
     if found is None:
@@ -41,7 +47,10 @@ def wide_table(table: Table) -> Spectra | None:
     notes = ["Each row is a spectrum."]
     if others:
         left_out = listed(names[k] or "one with no heading" for k in others)
-        notes.append(Notice("left-out", f"These columns are left out, as not points: {left_out}."))
+        # Positions beyond a gap in the headings are likely the rest of the spectrum.
+        cut = any(_frame(names[k]) == (prefix, suffix) for k in others)
+        words = f"These columns are left out, as not points: {left_out}."
+        notes.append(Notice("left-out", words, "warning" if cut else "note"))
     label = next(filter(spelled_unit, (suffix, prefix)), prefix).strip(" ._()[]")
     label = label if names_a_spectral_axis(label) else "x"
     values = table.numbers[:, run.start : run.stop]
@@ -59,12 +68,8 @@ def has_only_places(table: Table) -> bool:
 
 def _longest_run(names: list[str]) -> tuple[range, str, str] | None:
     """Return the most neighbouring headings that differ only by a number, and their other text."""
-
-    def frame(k: int) -> tuple[str, str] | None:
-        match = _POSITION.fullmatch(names[k])
-        return (match[1], match[3]) if match else None
-
-    runs = [(list(run), key) for key, run in groupby(range(len(names)), frame) if key]
+    groups = groupby(range(len(names)), lambda k: _frame(names[k]))
+    runs = [(list(run), frame) for frame, run in groups if frame]
     if not runs:
         return None
     run, (prefix, suffix) = max(runs, key=lambda item: len(item[0]))
@@ -72,6 +77,12 @@ def _longest_run(names: list[str]) -> tuple[range, str, str] | None:
     if not plausible or len(run) < max(CONVINCING, len(names) / 2):
         return None
     return range(run[0], run[-1] + 1), prefix, suffix
+
+
+def _frame(heading: str) -> tuple[str, str] | None:
+    """Return the text before and after a heading's number."""
+    match = _POSITION.fullmatch(heading)
+    return (match[1], match[3]) if match else None
 
 
 def _position(heading: str) -> float:
