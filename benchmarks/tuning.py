@@ -17,7 +17,7 @@ from ledht_core.datasets.measured import HELD_OUT, any_window, cut_band
 from ledht_core.datasets.synthetic import TestSet
 from ledht_core.matrix.auto.choice import choose
 from ledht_core.matrix.training import dense
-from ledht_core.matrix.training.moments import solve
+from ledht_core.matrix.training.least_squares import Problem
 from ledht_core.study.instrument_windows import measurements, window
 from ledht_core.study.scores import mse, shape_error
 
@@ -67,13 +67,13 @@ def auto():
                 width=(test.width[0], stretch * test.width[1]), margin=true.margin + extra
             )
             # Only training's last step depends on the noise, so the rest is done once.
-            moments = dense._less(dense.peak_moments(rival, axis), kernel)
+            moments = dense.whole_moments(rival, axis).less(kernel)
+            problem = Problem(moments, ones, -ones @ kernel)
             for k, (f, g) in enumerate(drawn):
-                inputs, wanted = f @ moments.basis, g - f @ kernel
+                wanted = g - f @ kernel
                 for share in (0.03, 0.1, 0.3, 1, 3, 10):
                     noisy = rival.replace(noise=share * noises[k])
-                    weights = solve(moments, noisy, ones, -ones @ kernel)
-                    best[k] = min(best[k], np.median(mse(inputs @ weights, wanted)))
+                    best[k] = min(best[k], np.median(mse(f @ problem.solve(noisy), wanted)))
         seen = (dataclasses.replace(t, count=200, seed=SEED).draw(X)[0] for t in tests)
         errors = [_error(LeDHT("auto", X).fit(f), *d) for f, d in zip(seen, drawn, strict=True)]
         row(label, *(f"{ratio:.1f}" for ratio in errors / best))

@@ -80,6 +80,7 @@ def test_a_constant_changes_nothing_unless_the_baseline_is_known(model, spectra,
 
 
 @pytest.mark.parametrize("dtype", [np.uint16, np.int32, np.float32])
+@unsuited  # Rounding to whole numbers is noise.
 def test_narrow_types_are_not_truncated_or_changed(model, spectra, dtype):
     f = (100 * spectra + 1000).astype(dtype)
     before = f.copy()

@@ -98,6 +98,7 @@ def test_units_quantities_and_axes_may_differ(own):
 
 
 @pytest.mark.parametrize("noise", [0, 1e-3])
+@pytest.mark.filterwarnings("ignore:[12] of 200 spectra.*unlike the examples")
 def test_error_bars_cover_and_are_not_idle(own, noise):
     exact = oscillators(X, 200, 2)
     k = exact.imag + noise * np.random.default_rng(0).normal(size=exact.shape)

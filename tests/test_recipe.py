@@ -76,7 +76,7 @@ def test_a_typed_recipe_file(encoding, tmp_path):
     [
         ("nosie = 1", "got 'nosie'"),
         ("noise = ", "not valid TOML"),
-        ("format_version = 2", "newer LeDHT"),
+        ("format_version = 3", "newer LeDHT"),
         ("[axis]\npoints = 5", "start, stop and points"),
     ],
 )

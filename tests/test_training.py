@@ -52,6 +52,7 @@ def test_exact_route_is_brute_force_least_squares(lineshape, n, changes):
     )
 
 
+@unsuited
 def test_continuous_recipe_on_an_uneven_axis_is_the_limit_of_a_fine_grid():
     x = 40 * (1 + np.linspace(0, 1, 60)) ** 1.5
     recipe = Recipe(lineshape="lorentzian", width=(3, 9), centre=(45, 100), kernel="dht", offset=1)
@@ -163,6 +164,7 @@ UNEVEN = {
     ("name", "preset"),
     [("spectrometer", "cars"), ("rounded", "default"), ("four decades", "absorption")],
 )
+@unsuited
 def test_toeplitz_form_is_as_accurate_as_the_dense_one_on_an_uneven_axis(name, preset):
     x, rng = UNEVEN[name], np.random.default_rng(0)
     dense, thin = (LeDHT(preset, x, form=form).fit() for form in ("dense", "toeplitz"))
@@ -174,7 +176,7 @@ def test_toeplitz_form_is_as_accurate_as_the_dense_one_on_an_uneven_axis(name, p
     assert thin.noise_gain_ == pytest.approx(np.linalg.norm(thin.matrix_) / np.sqrt(len(x)))
 
 
-def test_an_irregular_axis_keeps_the_dense_form():
+def test_jittered_points_are_taken_where_they_are():
     x = np.arange(800) + np.random.default_rng(0).uniform(-0.3, 0.3, 800)
     recipe = Recipe(lineshape="lorentzian", part="even", width=(20, 40))
     f, g = peak("lorentzian", "even", x, 400, 30)
@@ -192,7 +194,7 @@ def test_a_long_axis_takes_the_toeplitz_form_by_itself(x):
     ("model", "message"),
     [
         (LeDHT(axis=range(10**10)), "2 to 131,072 points"),
-        (LeDHT(axis=np.r_[0:2500, 2600:5100]), "limit of 4,096.*a gap"),
+        (LeDHT(axis=np.r_[0:2500, 200_000:202_500]), "limit of 4,096.*irregular"),
         (LeDHT(axis=np.geomspace(1, 9, 40_000)), "uneven and over 32,768"),
         (LeDHT(Recipe(denoise=True), range(5000)), "limit of 4,096.*denoises"),
         (LeDHT("paper", range(401), form="toeplitz"), "cannot be used"),

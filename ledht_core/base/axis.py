@@ -11,6 +11,14 @@ from .validation import Array, InputError
 MAX_POINTS = 131_072
 #: A point this many steps or fewer from an even grid is taken to be on it.
 ROUNDING = 0.1
+#: Two even axes match if no point differs by this many steps, which would make it another point.
+_SAME_POINT = 0.5
+#: Values that were rounded to a digit of up to this many steps can still be told to be even.
+_COARSEST_DIGIT = 0.6
+#: A value this many digits from a whole number of them differs only by floating-point error.
+_WHOLE = 1e-6
+#: The coarse step is this quantile of the steps, which leaves a few gaps aside.
+_COARSE = 0.9
 
 
 class Axis:
@@ -20,24 +28,15 @@ class Axis:
     """
 
     def __init__(self, values: ArrayLike) -> None:
-        if isinstance(values, range):
-            check_length(len(values))
-        try:
-            if np.iscomplexobj(values):
-                raise TypeError
-            self.values: Array = np.array(values, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"The axis must be real numbers; got {values!r:.60}.") from None
-        if self.values.ndim != 1:
-            raise InputError(f"The axis must be one-dimensional; got shape {self.values.shape}.")
-        self.n = check_length(len(self.values))
-        if not (finite := np.isfinite(self.values)).all():
-            raise InputError(f"The axis has NaN or an infinity at point {np.argmin(finite)}.")
+        self.values = _as_positions(values)
+        self.n = len(self.values)
         steps = np.diff(self.values)
         self._order: slice | Array
         self._inverse: slice | Array
-        if (steps > 0).all() or (steps < 0).all():
-            self._order = self._inverse = slice(None, None, 1 if steps[0] > 0 else -1)
+        if (steps > 0).all():
+            self._order = self._inverse = slice(None)
+        elif (steps < 0).all():
+            self._order = self._inverse = slice(None, None, -1)
         else:
             self._order = np.argsort(self.values)
             self._inverse = np.argsort(self._order)
@@ -76,13 +75,14 @@ class Axis:
     @cached_property
     def coarse_step(self) -> float:
         """The spacing where the axis is coarse, leaving gaps aside."""
-        return self.step if self.uniform else float(np.quantile(np.diff(self.x), 0.9))
+        return self.step if self.uniform else float(np.quantile(np.diff(self.x), _COARSE))
 
     def matches(self, other: "Axis") -> bool:
         """Whether both hold the same positions, in any order and but for rounding."""
         if self.n != other.n:
             return False
-        slack = (0.5 if self.uniform and other.uniform else ROUNDING) * np.gradient(self.x)
+        steps_apart = _SAME_POINT if self.uniform and other.uniform else ROUNDING
+        slack = steps_apart * np.gradient(self.x)
         return bool((np.abs(self.x - other.x) < slack).all())
 
     def resample(self, f: Array, target: "Axis") -> Array:
@@ -113,22 +113,45 @@ def check_length(n: int) -> int:
     return n
 
 
+def _as_positions(values: ArrayLike) -> Array:
+    """Return a copy of `values`, if they are a row of finite real numbers."""
+    if isinstance(values, range):
+        check_length(len(values))  # Before a huge one is listed.
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        positions = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The axis must be real numbers; got {values!r:.60}.") from None
+    if positions.ndim != 1:
+        raise InputError(f"The axis must be one-dimensional; got shape {positions.shape}.")
+    check_length(len(positions))
+    finite = np.isfinite(positions)
+    if not finite.all():
+        raise InputError(f"The axis has NaN or an infinity at point {np.argmin(finite)}.")
+    return positions
+
+
 def _is_rounded_grid(x: Array, step: float) -> bool:
-    off = x - np.linspace(x[0], x[-1], len(x))
-    # The end points are rounded like the rest, so the grid is the best line through them all.
+    """Whether ascending positions are an even grid but for rounding."""
+    off_ends = x - np.linspace(x[0], x[-1], len(x))
+    # The end points are rounded like the rest, so the best line through them all is tried too.
     u = np.linspace(-1, 1, len(x))
-    stray = min(np.abs(off).max(), np.abs(off - off.mean() - u * (u @ off) / (u @ u)).max())
+    off_line = off_ends - off_ends.mean() - u * (u @ off_ends) / (u @ u)
+    stray = min(np.abs(off_ends).max(), np.abs(off_line).max())
     if stray <= ROUNDING * step:
         return True
     # Coarser rounding is believed only if the values show it: all are multiples of a power of
     # ten, which is well below the step and explains the distance from the grid.
     digit = 10.0 ** np.ceil(np.log10(stray))
-    return bool(digit <= 0.6 * step and np.abs(x / digit - np.round(x / digit)).max() < 1e-6)
+    all_multiples = np.abs(x / digit - np.round(x / digit)).max() < _WHOLE
+    return bool(digit <= _COARSEST_DIGIT * step and all_multiples)
 
 
 def graded(first: float, last: float, ratio: float, most: float) -> Array:
     """Return distances up to `last`, whose steps grow from `first` by `ratio` up to `most`."""
-    points = [step := min(first, most)]
+    step = min(first, most)
+    points = [step]
     while points[-1] < last:
         step = min(max(step, (ratio - 1) * points[-1]), most)
         points.append(points[-1] + step)

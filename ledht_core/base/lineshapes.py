@@ -16,21 +16,30 @@ LINESHAPES = ("gaussian", "lorentzian", "voigt", "sinc")
 CAUSAL = ("oscillator", "gaussian-oscillator", "debye", "drude")
 PARTS = {"even": ("even",), "odd": ("odd",), "both": ("even", "odd")}
 
+#: A Gaussian's tail stops falling at exp(−150), because subnormal numbers slow BLAS badly.
+_DEEPEST_EXPONENT = 150.0
+#: A causal band's centre is at least this share of its width, since at zero it would vanish.
+_LEAST_CENTRE = 1e-9
+_GAUSSIAN_FWHM = 2 * math.sqrt(2 * math.log(2))
+#: Twice the root of sin(u)/u = ½.
+_SINC_FWHM = 3.790989
+
 
 def profile(lineshape: str, u: Array, voigt_ratio: float = 1.0) -> tuple[Array, Array]:
     """Return the even and the odd part of a lineshape. `voigt_ratio` is γ/σ."""
     match check_choice("lineshape", lineshape, LINESHAPES):
         case "gaussian":
             v = u * math.sqrt(0.5)
-            # The cap keeps subnormal numbers, which slow BLAS badly, out of later products.
-            return np.exp(-np.minimum(v * v, 150.0)), dawsn(v) * (2 / math.sqrt(math.pi))
+            even = np.exp(-np.minimum(v * v, _DEEPEST_EXPONENT))
+            return even, 2 / math.sqrt(math.pi) * dawsn(v)
         case "lorentzian":
             even = 1 / (1 + u * u)
             return even, u * even
         case "voigt":
-            z = wofz((u + 1j * voigt_ratio) * math.sqrt(0.5)) / erfcx(voigt_ratio * math.sqrt(0.5))
+            height = erfcx(voigt_ratio * math.sqrt(0.5))
+            z = wofz((u + 1j * voigt_ratio) * math.sqrt(0.5)) / height
             return z.real, z.imag
-        case _:
+        case _:  # sin(u)/u and (1 − cos u)/u, in forms that hold at u = 0.
             return np.sinc(u / np.pi), np.sin(u / 2) * np.sinc(u / (2 * np.pi))
 
 
@@ -48,7 +57,7 @@ def response(name: str, x: Array, centre: Array, width: Array) -> Array:
             return 1j * (wofz((x - centre) * scale) - wofz((x + centre) * scale))
         case "debye":
             return 2 / (1 - 1j * x / centre)
-        case _:
+        case _:  # Drude.
             if x.min() <= 0:
                 raise InputError("A Drude metal is infinite at a frequency of 0. Start above it.")
             chi = -1 / (x * x + 2j * width * x)
@@ -57,7 +66,9 @@ def response(name: str, x: Array, centre: Array, width: Array) -> Array:
 
 def as_pair(part: str, even: Array, odd: Array) -> tuple[Array, Array]:
     """Return (f, ℋ{f}). The odd input is the paper's: −Dawson, whose transform is the Gaussian."""
-    return (even, odd) if part == "even" else (-odd, even)
+    if part == "even":
+        return even, odd
+    return -odd, even
 
 
 def peak(
@@ -71,18 +82,24 @@ def peak(
     """Return (f, ℋ{f}) on `x` for peaks of height 1, with a row for each centre and width."""
     centre, width = np.broadcast_arrays(np.asarray(centre)[..., None], np.asarray(width)[..., None])
     if lineshape in CAUSAL:
-        chi = response(lineshape, x, np.abs(centre) + 1e-9 * width, width)
+        chi = response(lineshape, x, np.abs(centre) + _LEAST_CENTRE * width, width)
         return as_pair(part, chi.imag, -chi.real)
-    return as_pair(part, *profile(lineshape, (x - centre) / width, voigt_ratio))
+    even, odd = profile(lineshape, (x - centre) / width, voigt_ratio)
+    return as_pair(part, even, odd)
 
 
 def fwhm(lineshape: str, voigt_ratio: float = 1.0) -> float:
     """Return the full width at half maximum of a peak of width 1."""
-    gaussian = 2 * math.sqrt(2 * math.log(2))
-    # Olivero and Longbothum's approximation for the Voigt profile.
-    voigt = 1.0692 * voigt_ratio + math.sqrt(0.8664 * voigt_ratio**2 + gaussian**2)
-    widths = {"gaussian": gaussian, "gaussian-oscillator": gaussian, "voigt": voigt}
-    return (widths | {"sinc": 3.790989}).get(lineshape, 2.0)
+    match lineshape:
+        case "gaussian" | "gaussian-oscillator":
+            return _GAUSSIAN_FWHM
+        case "voigt":  # Olivero and Longbothum's approximation, with their coefficients.
+            lorentzian = 2 * voigt_ratio
+            return 0.5346 * lorentzian + math.sqrt(0.2166 * lorentzian**2 + _GAUSSIAN_FWHM**2)
+        case "sinc":
+            return _SINC_FWHM
+        case _:  # The width is a half width at half maximum.
+            return 2.0
 
 
 def check_lineshapes(value: object) -> tuple[str, ...]:

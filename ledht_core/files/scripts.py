@@ -5,30 +5,43 @@ import textwrap
 from ..base.axis import Axis
 from ..library.estimator import LeDHT
 from ..matrix.recipe import changed_fields
+from ..matrix.training import SAMPLED
 from .options import looks_like_axis
+
+#: Listed positions are wrapped to this many columns, before they are indented.
+_COLUMNS = 84
 
 
 def python_lines(model: LeDHT) -> str:
     """Return a script that trains the same matrix again."""
-    axis = Axis(model.axis_)
-    if axis.uniform and looks_like_axis(axis.values):
-        first, last = axis.values[[0, -1]].tolist()
-        positions = f"np.linspace({first!r}, {last!r}, {axis.n})"
-    else:
-        numbers = textwrap.fill(
-            ", ".join(map(repr, axis.values.tolist())), 84, break_on_hyphens=False
-        )
-        positions = f"np.array([\n{textwrap.indent(numbers, '    ')}\n])"
-    fields = "".join(f"    {k}={v!r},\n" for k, v in changed_fields(model.recipe_).items())
-    names = () if model.solver == "exact" else ("solver", "n_samples", "alpha", "random_state")
-    settings = "".join(f", {name}={getattr(model, name)!r}" for name in names)
-    imports = "LeDHT, Recipe"
+    imports = ["LeDHT", "Recipe"]
+    arguments = ["recipe", "axis=axis"]
+    if model.solver != "exact":
+        arguments.append(f"solver={model.solver!r}")
+    if model.solver in SAMPLED:
+        for name in ("n_samples", "alpha", "random_state"):
+            arguments.append(f"{name}={getattr(model, name)!r}")
+    if model.form != "auto":
+        arguments.append(f"form={model.form!r}")
     if model.examples is not None:
-        imports, settings = f"{imports}, load", f'{settings}, examples=load("model.npz").examples'
+        imports.append("load")
+        arguments.append('examples=load("model.npz").examples')
+    fields = [f"    {name}={value!r}," for name, value in changed_fields(model.recipe_).items()]
+    recipe = "\n".join(["Recipe(", *fields, ")"]) if fields else "Recipe()"
     return (
-        f"import numpy as np\n\nfrom ledht_core import {imports}\n\n"
-        f"axis = {positions}\n"
-        f"recipe = Recipe({fields and chr(10)}{fields})\n"
-        f"model = LeDHT(recipe, axis=axis{settings}).fit()\n"
+        f"import numpy as np\n\nfrom ledht_core import {', '.join(imports)}\n\n"
+        f"axis = {_positions(Axis(model.axis_))}\n"
+        f"recipe = {recipe}\n"
+        f"model = LeDHT({', '.join(arguments)}).fit()\n"
         "# g = model.transform(f)\n"
     )
+
+
+def _positions(axis: Axis) -> str:
+    """Return an expression for the axis."""
+    if axis.uniform and looks_like_axis(axis.values):
+        first, last = axis.values[[0, -1]].tolist()
+        return f"np.linspace({first!r}, {last!r}, {axis.n})"
+    numbers = ", ".join(map(repr, axis.values.tolist()))
+    wrapped = textwrap.fill(numbers, _COLUMNS, break_on_hyphens=False)
+    return f"np.array([\n{textwrap.indent(wrapped, '    ')}\n])"

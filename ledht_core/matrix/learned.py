@@ -8,19 +8,23 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from ..base.anchors import Anchors, meet
-from ..base.axis import Axis
+from ..base.axis import ROUNDING, Axis
+from ..base.findings import Flag
 from ..base.transform import Applied, Transform
 from ..base.validation import Array, InputError
-from . import training
-from .diagnostics import check_fit
+from . import diagnostics, training
 from .operators import Operator
-from .recipe import Recipe, is_causal, rescaled
-from .uncertainty import SCALE_PROBES, ErrorModel, edge_activity, error_sources, unseen
+from .own_materials.examples import OwnMaterials
+from .recipe import Recipe, is_causal, rescaled, to_mapping
+from .uncertainty import SCALE_PROBES, ErrorModel, Sizes, edge_activity, error_sources, unseen
 
 #: Above this noise gain, rounding to float32 could cost more than 1e-4 of the peak height.
 FLOAT32_GAIN = 800
 #: The cache holds at most this many matrices, and at most this many bytes.
-CACHED, CACHED_BYTES = 16, 256 * 2**20
+CACHED = 16
+CACHED_BYTES = 256 * 2**20
+#: Error bars are computed for about this many values at a time.
+_BLOCK_VALUES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,8 @@ class LearnedMatrix(Transform):
     in_points: bool = False
     #: Scales the part of the error bars that allows for bands outside the window.
     unseen: float = 1.0
+    #: What it learned from besides the recipe, if anything.
+    materials: OwnMaterials | None = None
 
     def apply(
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
@@ -54,37 +60,63 @@ class LearnedMatrix(Transform):
         g[~good] = np.nan
         if anchors is None and not std:
             return Applied(g)
-        bars, contradicted = np.full_like(g, np.nan), 0
-        size = max(1, 2**20 // (f.shape[1] * (len(anchors.weights) + 1 if anchors else 1)))
+
+        bars = np.full_like(g, np.nan)
+        contradicted = 0
+        values_per_row = f.shape[1] * (1 + len(anchors.weights) if anchors else 1)
+        block = max(1, _BLOCK_VALUES // values_per_row)
         indices = np.flatnonzero(good)
-        for start in range(0, len(indices), size):
-            rows = indices[start : start + size]
+        for start in range(0, len(indices), block):
+            rows = indices[start : start + block]
             some = f[rows].astype(float)
-            sizes = self.sizes(some, anchors is not None)
-            errors = error_sources(self.errors, self.axis, some, self.recipe, sizes)
-            g[rows], bars[rows], count = meet(g[rows], *errors, anchors and anchors.take(rows))
-            contradicted += count
+            sizes = self.sizes(some, anchored=anchors is not None)
+            smooth, white = error_sources(self.errors, self.axis, some, self.recipe, sizes)
+            known = anchors.take(rows) if anchors else None
+            g[rows], bars[rows], missed = meet(g[rows], smooth, white, known)
+            contradicted += int(np.sum(missed))
         return Applied(g, bars if std else None, contradicted)
 
-    def sizes(self, f: Array, anchored: bool) -> Array:
-        """Return the size of each row's error: its own, and that from bands below and above."""
-        near = edge_activity(self.errors.probes[:SCALE_PROBES], f)
-        return np.vstack([near, self.unseen * unseen(f, self.recipe, anchored=anchored)])
+    def sizes(self, f: Array, anchored: bool) -> Sizes:
+        """Return the size of each row's errors."""
+        below, above = self.unseen * unseen(f, self.recipe, anchored=anchored)
+        return Sizes(edge_activity(self.errors.probes[:SCALE_PROBES], f), below, above)
 
-    def check(self, f: Array) -> list[str]:
-        """Return warnings if the finite rows `f` do not suit this matrix."""
-        return check_fit(self.recipe, self.axis, self.errors, self.operator.noise_gain, f)
+    def check(self, f: Array) -> list[Flag]:
+        """Flag the rows of `f` that do not suit this matrix, each under its likeliest cause."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            height = diagnostics.heights(f)
+            noisy = diagnostics.too_noisy(self.recipe, self.operator.noise_gain, f, height)
+            return diagnostics.first_causes([noisy, *self._strange(f, height)])
+
+    def _strange(self, f: Array, height: Array) -> list[Flag]:
+        """Flag the rows that are unlike what it was trained on."""
+        return [
+            diagnostics.too_narrow(self.recipe, self.axis, f, height),
+            diagnostics.unlike_training(self.recipe, self.errors.probes, f, height),
+        ]
 
     def on(self, axis: Axis) -> Self:
         """Return this matrix for `axis`, or say why it does not suit it."""
         if self.in_points and axis.uniform and axis.n == self.axis.n and axis != self.axis:
-            recipe = rescaled(self.recipe, axis.step, axis.x[0])
-            return replace(self, recipe=recipe, axis=axis, in_points=False)
+            # Stretching an axis changes nothing. Shifting it moves a causal band's mirror image.
+            starts_at_zero = abs(axis.x[0]) < ROUNDING * axis.step
+            if starts_at_zero or not self.causal:
+                recipe = rescaled(self.recipe, axis.step, axis.x[0])
+                return replace(self, recipe=recipe, axis=axis, in_points=False)
         return super().on(axis)
 
     def describe(self) -> dict[str, Any]:
-        """Return its name and its recipe."""
-        return {"name": "LeDHT matrix", "recipe": dict(vars(self.recipe))}
+        """Return its name, its recipe, and the names of any examples that it learned from."""
+        description: dict[str, Any] = {"name": "LeDHT matrix", "recipe": to_mapping(self.recipe)}
+        if self.materials:
+            description["examples"] = list(self.materials.left_out.names)
+        return description
+
+    def mirror_outside(self, f: Array) -> Array | float:
+        """Return the negative-frequency term of the outside bands that examples imply."""
+        if self.materials is None:
+            return 0.0
+        return f @ self.materials.mirror_left @ self.materials.mirror_right
 
     @property
     def part(self) -> str:
@@ -110,17 +142,13 @@ def learn(
     return LearnedMatrix(recipe, axis, operator, errors, reasons)
 
 
-def _weight(trained: tuple[Operator, ErrorModel]) -> int:
-    arrays = [*vars(trained[0]).values(), *trained[1]]
-    # An operator keeps about half as much again, once it has been applied.
-    size = 3 * sum(getattr(array, "nbytes", 0) for array in arrays) // 2
+def _cached_size(trained: tuple[Operator, ErrorModel]) -> int:
+    """Return the bytes that a matrix counts for: at least an even share of the cache."""
+    operator, errors = trained
+    size = operator.nbytes + sum(array.nbytes for array in errors)
     return max(size, CACHED_BYTES // CACHED)
 
 
-@cached(LRUCache(CACHED_BYTES, _weight), lock=Lock())
+@cached(LRUCache(CACHED_BYTES, _cached_size), lock=Lock())
 def _train(recipe: Recipe, axis: Axis, form: str) -> tuple[Operator, ErrorModel]:
-    if is_causal(recipe):
-        from .training.causal import train  # noqa: PLC0415 (slow to import)
-
-        return train(recipe, axis, form)
     return training.train(recipe, axis, form)

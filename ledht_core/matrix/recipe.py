@@ -14,6 +14,19 @@ from ..base.validation import Array, InputError, check_bounds, check_choice, che
 
 GRIDS = ("continuous", "integer")
 KERNELS = ("maclaurin", "dht")
+LOSSES = ("mean", "typical")
+#: The narrowest peak by default, in steps. The points do not resolve a narrower one.
+NARROWEST_STEPS = 2
+#: The lowest and highest value of each numeric field. They only keep out nonsense.
+_LIMITS = {
+    "width_share": (1e-6, 10),
+    "margin": (0, 100),
+    "reach": (0, 2),
+    "noise": (0, 1e6),
+    "offset": (0, math.inf),
+    "amplitude": (1e-9, 1e9),
+    "voigt_ratio": (0, 100),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +73,23 @@ class Recipe:
     grid : {"continuous", "integer"}
         Widths spread evenly in their logarithm with centres anywhere, or both at whole numbers
         of points as in the paper.
+    loss : {"mean", "typical"}
+        What training makes small: the mean squared error, as in the paper, or the mean of its
+        logarithm. "typical" lowers the median error and the noise gain, and raises the errors of
+        the peaks that an edge cuts worst. It needs the exact solver.
 
     References
     ----------
     C. H. Camp Jr., "Raman signal extraction from CARS spectra using a learned-matrix
     representation of the discrete Hilbert transform" (2022), arXiv:2204.00666.
+
+    Examples
+    --------
+    Absorption bands 5 to 40 cm⁻¹ wide on a baseline at zero, with noise of 0.2% of their height:
+
+    >>> from ledht_core import Recipe
+    >>> Recipe(part="even", width=(5, 40), offset=0, noise=0.002)
+    Recipe(part='even', width=(5.0, 40.0), noise=0.002, offset=0.0)
     """
 
     lineshape: str | tuple[str, ...] = ("gaussian", "lorentzian")
@@ -81,34 +106,30 @@ class Recipe:
     amplitude: float = 1.0
     voigt_ratio: float = 1.0
     grid: str = "continuous"
+    loss: str = "mean"
 
     def __post_init__(self) -> None:
         names = check_lineshapes(self.lineshape)
         check_choice("part", self.part, PARTS)
         check_choice("kernel", self.kernel, KERNELS)
         check_choice("grid", self.grid, GRIDS)
+        check_choice("loss", self.loss, LOSSES)
         if not isinstance(self.denoise, bool | np.bool_):
             raise InputError(f"denoise must be true or false; got {self.denoise!r:.60}.")
+
+        # Equal recipes must compare and hash as equal, however they were spelled.
         clean: dict[str, Any] = {
-            "lineshape": names[0] if len(names) == 1 else names,
-            "denoise": bool(self.denoise),
-            "width_share": check_number("width_share", self.width_share, 1e-6, 10),
-            "margin": check_number("margin", self.margin, 0, 100),
-            "reach": check_number("reach", self.reach, 0, 2),
-            "noise": check_number("noise", self.noise, 0, 1e6),
-            "offset": check_number("offset", self.offset, 0, math.inf),
-            "amplitude": check_number("amplitude", self.amplitude, 1e-9, 1e9),
-            "voigt_ratio": check_number("voigt_ratio", self.voigt_ratio, 0, 100),
+            name: check_number(name, getattr(self, name), *limits)
+            for name, limits in _LIMITS.items()
         }
+        clean["lineshape"] = names[0] if len(names) == 1 else names
+        clean["denoise"] = bool(self.denoise)
         if names[0] in CAUSAL:
             clean["part"] = "odd" if self.part == "odd" else "even"
-            if self.denoise or (self.kernel, self.grid) != ("maclaurin", "continuous"):
+            if self.denoise or self.kernel != "maclaurin" or self.grid != "continuous":
                 raise InputError("denoise, kernel and grid do not apply to causal lineshapes.")
         if self.width is not None:
-            width = check_bounds("width", self.width, open_ended=True)
-            if any(w is not None and w <= 0 for w in width):
-                raise InputError(f"width must be above 0; got {self.width!r}.")
-            clean["width"] = None if width == (None, None) else width
+            clean["width"] = _check_widths(self.width)
         if self.centre is not None:
             clean["centre"] = check_bounds("centre", self.centre)
         for name, value in clean.items():
@@ -116,26 +137,47 @@ class Recipe:
 
     @classmethod
     def paper(cls) -> Self:
-        """Return the paper's recipe, for the axis −200 … 200. It is unsafe on measurements."""
+        """Return the paper's recipe, for the axis −200 … 200. It is unsafe on measurements.
+
+        >>> from ledht_core import Recipe
+        >>> Recipe.paper().noise
+        1e-12
+        """
         return cls.preset("paper")
 
     @classmethod
     def preset(cls, name: str) -> Self:
-        """Return "default", "known-baseline", "absorption", "cars", "noisy" or "paper"."""
+        """Return "default", "known-baseline", "absorption", "cars", "noisy" or "paper".
+
+        >>> from ledht_core import Recipe
+        >>> Recipe.preset("absorption")
+        Recipe(part='even', offset=0.0)
+        """
         return cls(**PRESETS[check_choice("preset", name, PRESETS)].fields)
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with some fields changed."""
+        """Return a copy with some fields changed.
+
+        >>> from ledht_core import Recipe
+        >>> Recipe.preset("noisy").replace(loss="typical")
+        Recipe(noise=0.01, loss='typical')
+        """
         known = [field.name for field in dataclasses.fields(self)]
         for name in changes:
             check_choice("A recipe's setting", name, known)
         return dataclasses.replace(self, **changes)
 
     def __repr__(self) -> str:
-        shown = (
-            f"{name}={value!r}" for name, value in changed_fields(self).items()
-        )  # An infinite offset is the default, so this is always valid Python.
+        # An infinite offset is the default and is not shown, so this is always valid Python.
+        shown = (f"{name}={value!r}" for name, value in changed_fields(self).items())
         return f"Recipe({', '.join(shown)})"
+
+
+def _check_widths(given: Any) -> tuple[float | None, float | None] | None:
+    widths = check_bounds("width", given, open_ended=True)
+    if any(width is not None and width <= 0 for width in widths):
+        raise InputError(f"width must be above 0; got {given!r}.")
+    return None if widths == (None, None) else widths
 
 
 class Preset(NamedTuple):
@@ -183,15 +225,27 @@ def is_causal(recipe: Recipe) -> bool:
 
 def changed_fields(recipe: Recipe) -> dict[str, Any]:
     """Return the fields that differ from their defaults."""
-    values = dataclasses.asdict(recipe)
     return {
-        f.name: values[f.name] for f in dataclasses.fields(recipe) if values[f.name] != f.default
+        field.name: getattr(recipe, field.name)
+        for field in dataclasses.fields(recipe)
+        if getattr(recipe, field.name) != field.default
     }
 
 
 def to_mapping(recipe: Recipe) -> dict[str, Any]:
     """Return every field as plain data that JSON can hold."""
-    return dataclasses.asdict(recipe) | ({"offset": "inf"} if math.isinf(recipe.offset) else {})
+    fields = dataclasses.asdict(recipe)
+    if math.isinf(recipe.offset):
+        fields["offset"] = "inf"
+    return fields
+
+
+def saved_fields(recipe: Recipe) -> dict[str, Any]:
+    """Return what a file holds: `to_mapping`, less the default loss, which older formats lack."""
+    fields = to_mapping(recipe)
+    if recipe.loss == "mean":
+        del fields["loss"]
+    return fields
 
 
 def from_mapping(data: Mapping[str, Any]) -> Recipe:
@@ -207,10 +261,11 @@ def from_mapping(data: Mapping[str, Any]) -> Recipe:
 def width_bounds(recipe: Recipe, axis: Axis) -> tuple[float, float]:
     """Return the narrowest and widest peak on this axis."""
     low, high = recipe.width or (None, None)
+    share_of_window = recipe.width_share * axis.span
     if low is None:
-        low = min(2 * axis.coarse_step, high or recipe.width_share * axis.span)
+        low = min(NARROWEST_STEPS * axis.coarse_step, high or share_of_window)
     if high is None:
-        high = max(low, recipe.width_share * axis.span)
+        high = max(low, share_of_window)
     return low, high
 
 
@@ -224,6 +279,9 @@ def centre_bounds(recipe: Recipe, axis: Axis, lineshape: str, width: Array) -> t
 
 def rescaled(recipe: Recipe, scale: float, shift: float) -> Recipe:
     """Return the same recipe for an axis whose positions are `scale` · x + `shift`."""
-    width = recipe.width and tuple(w and w * scale for w in recipe.width)
-    centre = recipe.centre and tuple(c * scale + shift for c in recipe.centre)
-    return recipe.replace(width=width, centre=centre)
+    if recipe.width is not None:
+        widths = [None if width is None else scale * width for width in recipe.width]
+        recipe = recipe.replace(width=widths)
+    if recipe.centre is not None:
+        recipe = recipe.replace(centre=[scale * centre + shift for centre in recipe.centre])
+    return recipe

@@ -10,45 +10,70 @@ import numpy as np
 
 from ..base.atomic import PathLike
 from ..base.axis import Axis
+from ..base.regridding import Regridding, from_weights, to_weights
+from ..base.toeplitz import Toeplitz
 from ..base.validation import Array, InputError
 from .learned import LearnedMatrix
-from .operators import Dense, Operator, Toeplitz
-from .own_materials.blending import Blended, LeaveOneOut
-from .own_materials.examples import Example
-from .recipe import from_mapping, to_mapping
+from .operators import Dense, Operator
+from .own_materials.blending import Blended
+from .own_materials.examples import Example, LeaveOneOut, OwnMaterials
+from .recipe import from_mapping, saved_fields
 from .uncertainty import ErrorModel
 
 #: The newest version. A file gets the oldest that can hold its model.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 2**30
+#: What zipfile, NumPy and JSON raise on a file that is not what it should be.
+_DAMAGE = (
+    ValueError, TypeError, KeyError, EOFError, OSError, MemoryError, RuntimeError,
+    zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
 
 
 def write_model(file: IO[bytes], model: LearnedMatrix, settings: dict[str, Any]) -> None:
     """Write the model to an open file. `settings` holds the estimator's other parameters."""
-    axis, operator = model.axis, model.operator
     arrays: dict[str, Any] = {
-        "format_version": 1,
-        "recipe": json.dumps(to_mapping(model.recipe)),
+        "recipe": json.dumps(saved_fields(model.recipe)),
         "settings": json.dumps(settings | {"has_axis": model.has_axis, "reasons": model.reasons}),
-        "axis": axis.values,
-        **{f"error_{name}": value for name, value in model.errors._asdict().items()},
+        "axis": model.axis.values,
+        "error_modes": model.errors.modes,
+        "error_rest": model.errors.rest,
+        "error_probes": model.errors.probes,
+        **_operator_arrays(model.operator, model.axis),
     }
-    if isinstance(operator, Dense):
-        arrays["matrix"] = axis.unsort_matrix(operator.matrix)
-    else:
-        arrays |= {"kernel": operator.kernel, "left": operator.left, "right": operator.right}
+    version = 1
     if model.unseen != 1:
-        arrays |= {"format_version": 2, "error_unseen": model.unseen}
-    if isinstance(model, Blended):
-        arrays |= {
-            "format_version": 2,
-            "mirror_left": model.mirror[0],
-            "mirror_right": model.mirror[1],
-            "left_out": np.array(model.left_out[1:]),
-            "example_names": json.dumps(model.left_out.names),
-            **{f"example_{k}": np.array(example[:2]) for k, example in enumerate(model.examples)},
-        }
-    np.savez(file, **arrays)
+        arrays["error_unseen"] = model.unseen
+        version = 2
+    if model.materials:
+        arrays |= _materials_arrays(model.materials)
+        version = 2
+    if model.recipe.loss != "mean" or "there_first" in arrays:
+        version = 3
+    np.savez(file, format_version=version, **arrays)
+
+
+def _operator_arrays(operator: Operator, axis: Axis) -> dict[str, Array]:
+    if isinstance(operator, Dense):
+        return {"matrix": axis.unsort_matrix(operator.matrix)}
+    arrays = {"kernel": operator.kernel, "left": operator.left, "right": operator.right}
+    if operator.regridding:
+        arrays["there_first"], arrays["there_weights"] = to_weights(operator.regridding.there)
+        arrays["back_first"], arrays["back_weights"] = to_weights(operator.regridding.back)
+    return arrays
+
+
+def _materials_arrays(materials: OwnMaterials) -> dict[str, Any]:
+    names, *curves = materials.left_out
+    arrays = {
+        "mirror_left": materials.mirror_left,
+        "mirror_right": materials.mirror_right,
+        "left_out": np.array(curves),
+        "example_names": json.dumps(names),
+    }
+    for k, example in enumerate(materials.examples):
+        arrays[f"example_{k}"] = np.array([example.x, example.values])
+    return arrays
 
 
 def read_model(path: PathLike) -> tuple[LearnedMatrix, dict[str, Any]]:
@@ -61,12 +86,10 @@ def read_model(path: PathLike) -> tuple[LearnedMatrix, dict[str, Any]]:
                     raise ValueError(f"it unpacks to more than {MAX_BYTES // 2**20} MB")
             file.seek(0)
             with np.load(file, allow_pickle=False) as data:
-                if (version := int(data["format_version"])) <= FORMAT_VERSION:
-                    return _unpack(data)
-        except (
-            ValueError, TypeError, KeyError, EOFError, OSError, MemoryError, RuntimeError,
-            zipfile.BadZipFile, zlib.error,
-        ) as error:  # fmt: skip
+                version = int(data["format_version"])
+                if version <= FORMAT_VERSION:
+                    return _Reader(data).model()
+        except _DAMAGE as error:
             raise InputError(f"{name} is damaged, or is not a LeDHT model: {error}") from None
     raise InputError(
         f"{name} has format version {version}, from a newer LeDHT. This one reads up to "
@@ -74,41 +97,82 @@ def read_model(path: PathLike) -> tuple[LearnedMatrix, dict[str, Any]]:
     )
 
 
-def _unpack(data: Any) -> tuple[LearnedMatrix, dict[str, Any]]:
-    axis = Axis(data["axis"])
-    n = axis.n
+class _Reader:
+    """Takes a model from a file's arrays, and checks that each of them fits the axis."""
 
-    def array(name: str, *shape: int | None) -> Array:
-        value = np.asarray(data[name], float)
-        if value.ndim != len(shape) or any(
-            want not in (None, got) for want, got in zip(shape, value.shape, strict=True)
-        ):
-            raise ValueError(f"{name} has shape {value.shape}, which does not fit {n} points")
+    def __init__(self, data: Any) -> None:
+        self._data = data
+        self._axis = Axis(data["axis"])
+        self._n = self._axis.n
+
+    def model(self) -> tuple[LearnedMatrix, dict[str, Any]]:
+        """Return the matrix, and the estimator's other parameters."""
+        settings = dict(self._json("settings"))
+        materials = self._materials() if "left_out" in self._data else None
+        matrix = (Blended if materials else LearnedMatrix)(
+            recipe=from_mapping(self._json("recipe")),
+            axis=self._axis,
+            operator=self._toeplitz() if "kernel" in self._data else self._dense(),
+            errors=ErrorModel(
+                modes=self._array("error_modes", None, self._n),
+                rest=self._array("error_rest", self._n),
+                probes=self._array("error_probes", None, self._n),
+            ),
+            reasons=tuple(settings.get("reasons", ())),
+            in_points=not settings.get("has_axis", True),
+            unseen=float(self._array("error_unseen")) if "error_unseen" in self._data else 1.0,
+            materials=materials,
+        )
+        return matrix, settings
+
+    def _dense(self) -> Dense:
+        matrix = self._array("matrix", self._n, self._n)
+        return Dense(np.ascontiguousarray(self._axis.sort_matrix(matrix)))
+
+    def _toeplitz(self) -> Toeplitz:
+        regridding = None
+        grid_points = self._n
+        if "there_first" in self._data:
+            grid_points = len(self._data["there_first"])
+            regridding = Regridding(
+                there=self._interpolation("there", self._n, grid_points),
+                back=self._interpolation("back", grid_points, self._n),
+            )
+        kernel = self._array("kernel", 2 * grid_points - 1)
+        return Toeplitz(kernel, *self._factors("left", "right"), regridding)
+
+    def _interpolation(self, way: str, sources: int, targets: int) -> Any:
+        first = self._array(f"{way}_first", targets)
+        weights = self._array(f"{way}_weights", targets, None)
+        if not weights.size or first.min() < 0 or first.max() + weights.shape[1] > sources:
+            raise ValueError(f"{way}_first and {way}_weights do not fit {sources} points")
+        return from_weights(first.astype(int), weights, sources)
+
+    def _materials(self) -> OwnMaterials:
+        names = tuple(map(str, self._json("example_names")))
+        examples = []
+        for k, name in enumerate(names):
+            x, values = self._array(f"example_{k}", 2, None)
+            examples.append(Example(x, values, name))
+        curves = self._array("left_out", len(LeaveOneOut._fields) - 1, len(names), self._n)
+        mirror = self._factors("mirror_left", "mirror_right")
+        return OwnMaterials(examples, LeaveOneOut(names, *curves), *mirror)
+
+    def _factors(self, left_name: str, right_name: str) -> tuple[Array, Array]:
+        left = self._array(left_name, self._n, None)
+        return left, self._array(right_name, left.shape[1], self._n)
+
+    def _json(self, name: str) -> Any:
+        return json.loads(str(self._data[name]))
+
+    def _array(self, name: str, *shape: int | None) -> Array:
+        """Return a finite array of this shape, in which None stands for any length."""
+        value = np.asarray(self._data[name], float)
+        fits = value.ndim == len(shape) and all(
+            wanted in (None, found) for wanted, found in zip(shape, value.shape, strict=True)
+        )
+        if not fits:
+            raise ValueError(f"{name} has shape {value.shape}, which does not fit {self._n} points")
         if not np.isfinite(value).all():
             raise ValueError(f"{name} holds NaN or an infinity")
         return value
-
-    operator: Operator
-    if "kernel" in data:
-        left = array("left", n, None)
-        operator = Toeplitz(array("kernel", 2 * n - 1), left, array("right", left.shape[1], n))
-    else:
-        operator = Dense(np.ascontiguousarray(axis.sort_matrix(array("matrix", n, n))))
-    errors = ErrorModel(
-        array("error_modes", None, n), array("error_rest", n), array("error_probes", None, n)
-    )
-    recipe = from_mapping(json.loads(str(data["recipe"])))
-    settings = dict(json.loads(str(data["settings"])))
-    reasons, in_points = tuple(settings.get("reasons", ())), not settings.get("has_axis", True)
-    unseen = float(array("error_unseen")) if "error_unseen" in data else 1.0
-    common = (recipe, axis, operator, errors, reasons, in_points, unseen)
-    if "left_out" not in data:
-        return LearnedMatrix(*common), settings
-    names = tuple(map(str, json.loads(str(data["example_names"]))))
-    wide = (array(f"example_{k}", 2, None) for k in range(len(names)))
-    return Blended(
-        *common,
-        examples=[Example(x, values, name) for (x, values), name in zip(wide, names, strict=True)],
-        left_out=LeaveOneOut(names, *array("left_out", 4, len(names), n)),
-        mirror=(left := array("mirror_left", n, None), array("mirror_right", left.shape[1], n)),
-    ), settings

@@ -21,6 +21,11 @@ SCALE_PROBES = 8
 UNSEEN = 0.15
 #: Error from bands that leave no trace in the window, as a share of its range.
 DISTANT = 0.01
+#: A known baseline says that the spectrum dies away, which leaves this share of `UNSEEN`.
+_IF_BASELINE_KNOWN = 0.4
+#: Only an absorption has a floor. A spectrum surely has one if its median is within the first
+#: share of its range from its lowest point, and has none from the second on.
+_FLOOR_BETWEEN = (0.2, 0.4)
 #: How far outside those bands are taken to lie, in windows.
 _DISTANCES = np.array([[0.1], [0.3], [1.0], [3.0]])
 
@@ -37,6 +42,14 @@ class ErrorModel(NamedTuple):
     probes: Array
 
 
+class Sizes(NamedTuple):
+    """The size of each spectrum's errors: the matrix's own, and from bands below and above."""
+
+    own: Array
+    below: Array
+    above: Array
+
+
 def edge_activity(probes: Array, f: Array) -> Array:
     """Return how large each row of `f` is near the edges, in training peaks."""
     amounts = f @ probes.T
@@ -44,34 +57,36 @@ def edge_activity(probes: Array, f: Array) -> Array:
 
 
 def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
-    """Return the size of the error from bands below and above the window, for each row.
+    """Return two rows: the size of each spectrum's error from bands below the window, and above.
 
     A spectrum that stands above its floor at an edge is likely to have more beyond it than any
     recipe was told of.
     """
-    low, height = f.min(axis=1), np.ptp(f, axis=1)
-    # A known baseline says that the spectrum dies away, which leaves less room for such bands.
-    size = UNSEEN * (f[:, [0, -1]].T - low) * (1 if recipe.offset else 0.4)
+    floor = f.min(axis=1)
+    height = np.ptp(f, axis=1)
+    at_edges = f[:, [0, -1]].T - floor
+    size = UNSEEN * at_edges
+    if recipe.offset == 0:
+        size = _IF_BASELINE_KNOWN * size
     if anchored:
         # Anchors remove the large errors, after which bands that show at neither edge matter.
         return np.hypot(size, DISTANT * height)
-    # Only an absorption has a floor: most of its points lie near its lowest.
-    middle = (np.median(f, axis=1) - low) / np.maximum(height, np.finfo(float).tiny)
-    return size * np.clip(2 - 5 * middle, 0, 1)
+    middle = (np.median(f, axis=1) - floor) / np.maximum(height, np.finfo(float).tiny)
+    return size * np.interp(middle, _FLOOR_BETWEEN, (1, 0))
 
 
 def error_sources(
-    errors: ErrorModel, axis: Axis, f: Array, recipe: Recipe, sizes: Array
+    errors: ErrorModel, axis: Axis, f: Array, recipe: Recipe, sizes: Sizes
 ) -> tuple[list[Source], Array]:
-    """Return the smooth errors of the transform of each row of `f`, and its white variance.
-
-    `sizes` scales each row's errors: the matrix's own, and those from bands below and above.
-    """
-    near, below, above = sizes[:, :, None] ** 2
+    """Return the smooth errors of the transform of each row of `f`, and its white variance."""
+    own = sizes.own[:, None] ** 2
     u = (axis.x - axis.x[0]) / axis.span
-    sources = [
-        Source(near, errors.modes),
-        Source(below, _DISTANCES / (_DISTANCES + u)),
-        Source(above, _DISTANCES / (_DISTANCES + 1 - u)),
+    smooth = [
+        Source(own, errors.modes),
+        Source(sizes.below[:, None] ** 2, _DISTANCES / (_DISTANCES + u)),
+        Source(sizes.above[:, None] ** 2, _DISTANCES / (_DISTANCES + 1 - u)),
     ]
-    return sources, near * errors.rest + (0 if recipe.denoise else estimate_noise(f)[:, None] ** 2)
+    white = own * errors.rest
+    if not recipe.denoise:
+        white = white + estimate_noise(f)[:, None] ** 2
+    return smooth, white

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -23,11 +23,29 @@ from ..matrix.training.dense import fold
 from .scores import Scores, mse
 
 X = np.arange(-200.0, 201)
+#: The height of every peak, and the width and outer centre of the one in the paper's examples.
 AMPLITUDE = 2
 EXAMPLE_WIDTH = 20
 EDGE = 160
-METHODS = ("DHT", "DHT-Pad", "LeDHT")
+MATRIX = "LeDHT matrix"
+METHODS = ("DHT", "DHT-Pad", MATRIX)
+#: Spectra are scored so many to a step, and so many to a thread at a time.
 CHUNK = 2500
+_BLOCK = 125
+#: A result matches the paper's within this factor of an error, this many points of a percentage,
+#: or this many radians.
+_SAME_ERROR = 2
+_SAME_WINS = 0.5
+_SAME_PHASE = 0.01
+
+
+class Compared(NamedTuple):
+    """One published figure beside ours."""
+
+    quantity: str
+    published: str
+    ours: str
+    matches: bool
 
 
 @dataclass(eq=False)
@@ -72,80 +90,82 @@ class Experiment:
 
     def run(self) -> Iterator[None]:
         """Score the test set, a chunk at a time."""
-        # All three are linear, and take even to odd and odd to even. For so many short spectra,
-        # two products of half the size beat the FFT.
-        even, odd = fold(np.eye(len(X)))
-        to_odd, to_even = (
-            np.hstack([t(given.T) @ found for t in self.transforms.values()])
-            for given, found in ((even, odd), (odd, even))
-        )
         region = Recipe(lineshape=self.lineshape, width=self.width)
-        _, self.centres, self.widths = random_places(
-            region, Axis(X), self.count, np.random.default_rng(0), logarithmic=False
-        )
-
-        def errors_of(f: Array, g: Array) -> Array:
-            squares = np.zeros((len(f), len(METHODS)))
-            for half, matrix, truth in zip(fold(f), (to_odd, to_even), fold(g)[::-1], strict=True):
-                found = (half @ matrix).reshape(*squares.shape, -1)
-                squares += truth.shape[1] * mse(found, truth[:, None])
-            return squares / len(X)
-
-        def single_peaks(start: int, rows: slice) -> Array:
-            places = self.centres[start:][rows], self.widths[start:][rows]
-            return AMPLITUDE**2 * errors_of(*peak(self.lineshape, self.part, X, *places))
+        rng = np.random.default_rng(0)
+        places = random_places(region, Axis(X), self.count, rng, logarithmic=False)
+        self.centres = places.centres
+        self.widths = places.widths
 
         errors: list[Array] = []
         for start in range(0, self.count, CHUNK):
             count = min(CHUNK, self.count - start)
             if self.errors:
-                errors += in_blocks(partial(single_peaks, start), count, CHUNK // 20)
+                errors += in_blocks(partial(self._errors_on_peaks, start), count, _BLOCK)
             else:
-                errors.append(errors_of(*TestSet(part=self.part, count=count, seed=start).draw(X)))
+                f, g = TestSet(part=self.part, count=count, seed=start).draw(X)
+                errors.append(self._errors_on(f, g))
             if start + count == self.count:
                 self.scores = Scores(dict(zip(METHODS, np.vstack(errors).T, strict=True)))
             yield None
 
-    def comparison(self) -> list[tuple[str, str, str, bool]]:
-        """Return rows of quantity, published value, our value, and whether ours matches."""
+    @cached_property
+    def _folded(self) -> tuple[Array, Array]:
+        """The methods' matrices side by side: from even to odd, and from odd to even.
+
+        All three are linear and do nothing else. For so many short spectra, two products of half
+        the size beat the FFT.
+        """
+        even, odd = fold(np.eye(len(X)))
+        transforms = self.transforms.values()
+        to_odd = np.hstack([transform(even.T) @ odd for transform in transforms])
+        to_even = np.hstack([transform(odd.T) @ even for transform in transforms])
+        return to_odd, to_even
+
+    def _errors_on(self, f: Array, g: Array) -> Array:
+        """Return the mean squared errors, with a row for each spectrum and a column by method."""
+        g_even, g_odd = fold(g)
+        squares = np.zeros((len(f), len(METHODS)))
+        for half, matrix, truth in zip(fold(f), self._folded, (g_odd, g_even), strict=True):
+            found = (half @ matrix).reshape(len(f), len(METHODS), -1)
+            squares += truth.shape[1] * mse(found, truth[:, None])
+        return squares / len(X)
+
+    def _errors_on_peaks(self, start: int, rows: slice) -> Array:
+        centres = self.centres[start:][rows]
+        widths = self.widths[start:][rows]
+        f, g = peak(self.lineshape, self.part, X, centres, widths)
+        return AMPLITUDE**2 * self._errors_on(f, g)
+
+    def comparison(self) -> list[Compared]:
+        """Return each published figure beside ours."""
         rows = []
         for centre, published in self.errors.items():
             f, g = self.example(centre)
             for name, theirs in zip(METHODS, published, strict=True):
                 ours = float(mse(self.transforms[name](f), g))
-                # Only LeDHT can be bettered. A baseline that differs is another baseline.
-                matches = ours <= 2 * theirs and (name == "LeDHT" or ours >= theirs / 2)
-                rows.append(
-                    (f"{name} error, centre {centre}", f"{theirs:.2e}", f"{ours:.2e}", matches)
-                )
+                # Only the matrix can be bettered. A baseline that differs is another baseline.
+                least = 0 if name == MATRIX else theirs / _SAME_ERROR
+                matches = least <= ours <= _SAME_ERROR * theirs
+                quantity = f"{name} error, centre {centre}"
+                rows.append(Compared(quantity, f"{theirs:.2e}", f"{ours:.2e}", matches))
         for name, theirs in self.orders.items():
-            ours = math.log10(self.scores.median(name) / self.scores.median())
-            rows.append(
-                (
-                    f"Decades below {name}'s median",
-                    f"{theirs:g}",
-                    f"{ours:.1f}",
-                    ours >= theirs - math.log10(2),
-                )
-            )
-        wins = 100 * self.scores.wins()
-        rows.append(
-            (
-                f"Wins of {self.count:,}",
-                f"{self.wins:g}%",
-                f"{wins:.2f}%",
-                abs(wins - self.wins) <= 0.5,
-            )
-        )
+            ours = math.log10(self.scores.median(name) / self.scores.median(MATRIX))
+            matches = ours >= theirs - math.log10(_SAME_ERROR)
+            quantity = f"Decades below {name}'s median"
+            rows.append(Compared(quantity, f"{theirs:g}", f"{ours:.1f}", matches))
+        wins = 100 * self.scores.wins(MATRIX)
+        matches = abs(wins - self.wins) <= _SAME_WINS
+        rows.append(Compared(f"Wins of {self.count:,}", f"{self.wins:g}%", f"{wins:.2f}%", matches))
         return rows
 
 
 class Measurement:
     """Fig. 4: the glycerol spectrum, cut to 23 windows, with a matrix trained for each."""
 
-    name, steps = "Fig. 4", len(WINDOWS)
+    name = "Fig. 4"
+    steps = len(WINDOWS)
     #: The published mean and standard deviation of the phase at 3400 cm⁻¹.
-    published: ClassVar = {"DHT": (0.50, 0.12), "DHT-Pad": (0.80, 0.04), "LeDHT": (0.83, 0.01)}
+    published: ClassVar = {"DHT": (0.50, 0.12), "DHT-Pad": (0.80, 0.04), MATRIX: (0.83, 0.01)}
     #: The paper's text gives a noise of 1e-3, and the code that drew its figure uses this.
     recipe = Recipe.paper().replace(width=(3, 50), noise=1e-2, amplitude=1)
 
@@ -159,7 +179,7 @@ class Measurement:
             results.clear()
         for window in WINDOWS:
             for name, results in self.results.items():
-                method = self.recipe if name == "LeDHT" else name
+                method = self.recipe if name == MATRIX else name
                 results.append(measured.retrieve(measured.sample, window, method, even=True))
             yield None
 
@@ -167,18 +187,18 @@ class Measurement:
         """Return a row for each window, and a column for each of `SHIFTS`."""
         return np.vstack([at_shifts(result, quantity) for result in self.results[method]])
 
-    def comparison(self) -> list[tuple[str, str, str, bool]]:
-        """Return rows as `Experiment.comparison` does. Phases match within 0.01."""
+    def comparison(self) -> list[Compared]:
+        """Return each published phase beside ours."""
         rows = []
         for name, theirs in self.published.items():
             phases = self.values(name)[:, -1]
-            ours = phases.mean(), phases.std(ddof=1)
+            ours = (phases.mean(), phases.std(ddof=1))
             rows.append(
-                (
-                    f"{name} phase at {SHIFTS[-1]} cm⁻¹",
-                    "{:.2f} ± {:.2f}".format(*theirs),
-                    "{:.3f} ± {:.3f}".format(*ours),
-                    np.allclose(ours, theirs, rtol=0, atol=0.01),
+                Compared(
+                    quantity=f"{name} phase at {SHIFTS[-1]} cm⁻¹",
+                    published="{:.2f} ± {:.2f}".format(*theirs),
+                    ours="{:.3f} ± {:.3f}".format(*ours),
+                    matches=np.allclose(ours, theirs, rtol=0, atol=_SAME_PHASE),
                 )
             )
         return rows
@@ -189,36 +209,37 @@ def experiments() -> dict[str, Experiment]:
     listed = [
         Experiment(
             "Fig. 2",
-            "odd",
-            300_000,
-            99.99,
-            {0: (6.98e-2, 1.28e-3, 1.45e-9), EDGE: (1.01e-1, 4.81e-2, 8.67e-5)},
+            part="odd",
+            count=300_000,
+            wins=99.99,
+            errors={0: (6.98e-2, 1.28e-3, 1.45e-9), EDGE: (1.01e-1, 4.81e-2, 8.67e-5)},
         ),
         Experiment(
             "Fig. S1",
-            "even",
-            300_000,
-            98.74,
-            {0: (7.29e-3, 7.22e-5, 2.71e-7), EDGE: (7.62e-2, 9.88e-3, 4.36e-5)},
+            part="even",
+            count=300_000,
+            wins=98.74,
+            errors={0: (7.29e-3, 7.22e-5, 2.71e-7), EDGE: (7.62e-2, 9.88e-3, 4.36e-5)},
         ),
         Experiment(
             "Fig. S3",
-            "odd",
-            300_000,
-            100,
-            {0: (9.66e-2, 1.98e-3, 3.77e-5), EDGE: (1.06e-1, 1.47e-2, 2.33e-4)},
+            part="odd",
+            count=300_000,
+            wins=100,
+            errors={0: (9.66e-2, 1.98e-3, 3.77e-5), EDGE: (1.06e-1, 1.47e-2, 2.33e-4)},
             lineshape="lorentzian",
             width=(15, 93),
         ),
-        Experiment("Fig. 3", "odd", 30_000, 100, orders={"DHT": 4.5, "DHT-Pad": 3}),
-        Experiment("Fig. S2", "even", 30_000, 99.57),
+        Experiment("Fig. 3", part="odd", count=30_000, wins=100, orders={"DHT": 4.5, "DHT-Pad": 3}),
+        Experiment("Fig. S2", part="even", count=30_000, wins=99.57),
     ]
     return {experiment.name: experiment for experiment in listed}
 
 
 def timings(experiment: Experiment, count: int = 5000) -> dict[str, float]:
     """Return each method's microseconds for one spectrum, as the best of three runs."""
-    f, best = np.random.default_rng(0).normal(size=(count, len(X))), {}
+    f = np.random.default_rng(0).normal(size=(count, len(X)))
+    best = {}
     for name, transform in experiment.transforms.items():
         times = []
         for _ in range(3):

@@ -16,9 +16,29 @@ from ...base.axis import Axis
 from ...base.lineshapes import PARTS, profile
 from ...base.validation import Array
 from ..recipe import Recipe, centre_bounds
-from ..training.peaks import gauss_rule, weighted_pairs
+from ..training.peaks import CENTRE_SPACING, gauss_rule, training_pairs
 
+#: Less noise than this would make the covariance too nearly singular to factor.
+_LEAST_NOISE = 1e-5
+#: Every term's weight at the very start. A later fit starts from the best so far, with this share
+#: of its mean weight added, so that no term starts at zero.
+_FIRST_WEIGHT = 0.1
+_REVIVED = 1e-4
+#: Fisher scoring takes at most this many steps. Each goes the first of these shares of the way
+#: that raises the likelihood.
 _ITERATIONS = 15
+_STEPS = (0.98, 0.7, 0.3, 0.1)
+#: It stops when a step gains less than this, or than this share of the lag behind the best family.
+_CONVERGED = 0.003
+_HOPELESS = 0.01
+#: Keeps the equations of nearly equal terms solvable.
+_RIDGE = 1e-12
+_NNLS_ITERATIONS = 1000
+#: A test of a recipe cuts these shares of the window from each end, and measures the error at this
+#: many places. An unknown offset has this variance there, in squared peak heights.
+_CUTS = (0.02, 0.06)
+_PLACES = 39
+_OFFSET_VARIANCE = 100
 
 
 class Evidence(NamedTuple):
@@ -33,83 +53,110 @@ class Evidence(NamedTuple):
     offsets: Array
 
 
+class _Fit(NamedTuple):
+    """Weights of the covariance's terms, and the log-likelihood that they give."""
+
+    weights: Array
+    likelihood: float
+    #: The inverse of the covariance's Cholesky factor.
+    whitening: Array
+
+
 class Likelihood:
-    """Scores the lineshape, part, margin and reach of recipes against the rows of `f`."""
+    """Scores the lineshape, part, margin and reach of recipes against the rows of `f`.
+
+    The covariance is the noise's plus a weighted sum of terms: one for each of the `widths`, one
+    for an offset, and one for the stack's mean, which peaks of one sign have and a Gaussian lacks.
+    """
 
     def __init__(self, f: Array, axis: Axis, widths: Array, noise: float) -> None:
-        self._f, self._axis, self.widths = f, axis, widths
+        self._f = f
+        self._axis = axis
+        self._widths = widths
+        self._noise = max(noise, _LEAST_NOISE)
+        self._noise_covariance = self._noise**2 * np.eye(axis.n)
         self._observed = f.T @ f / len(f)
         mean = f.mean(axis=0)
-        # Peaks of one sign have a mean, which a Gaussian prior lacks: it gets a term of its own.
-        self._others = np.array([np.ones((axis.n, axis.n)), np.outer(mean, mean)])
-        self._noise = max(noise, 1e-5)
-        self._best = -np.inf, np.full(len(widths) + 2, 0.1)
+        self._other_terms = np.array([np.ones((axis.n, axis.n)), np.outer(mean, mean)])
+        self._best_weights = np.full(len(widths) + len(self._other_terms), _FIRST_WEIGHT)
+        self._best_likelihood = -np.inf
         self._moments = lru_cache(maxsize=1)(self._width_moments)
-
-    def _width_moments(self, region: Recipe) -> tuple[Array, Array]:
-        """Return one lineshape's E[fᵀf] for each part and width, and the room each width has."""
-        x, lineshape = self._axis.x, str(region.lineshape)
-        first, last = centre_bounds(region, self._axis, lineshape, self.widths)
-        room = (last - first).clip(0) / self._axis.span
-        moments = np.zeros((2, len(self.widths), len(x), len(x)))
-        for k in np.flatnonzero(room):
-            centres, weights = gauss_rule(first[k], last[k], self.widths[k] / 2)
-            u = (x - centres[:, None]) / self.widths[k]
-            for part, f in enumerate(profile(lineshape, u, region.voigt_ratio)):
-                f *= np.sqrt(room[k] * weights)[:, None]
-                moments[part, k] = f.T @ f
-        return moments, room
 
     def evidence(self, recipe: Recipe) -> Evidence:
         """Fit the mix of widths for the recipe's family of peaks."""
         moments, room = self._moments(recipe.replace(part="both"))
-        parts = [moments[int(part == "odd")] for part in PARTS[recipe.part]]
-        terms = np.concatenate([np.sum(parts, axis=0) / len(parts), self._others])
-        weights, likelihood = self._fit(terms)
-        counts = weights[:-2] * room + 1e-300
-        offset = np.linalg.solve(self._covariance(weights[:-2], terms[:-2]), np.ones(self._axis.n))
+        peak_terms = np.mean([moments[part] for part in PARTS[recipe.part]], axis=0)
+        fit = self._fit(np.concatenate([peak_terms, self._other_terms]))
+        peak_weights = fit.weights[: len(peak_terms)]
+        counts = (peak_weights * room).clip(np.finfo(float).tiny)
+        # Generalised least squares for each spectrum's offset, with its peaks as the errors.
+        from_peaks = self._covariance(peak_weights, peak_terms)
+        reads_offset = np.linalg.solve(from_peaks, np.ones(self._axis.n))
         return Evidence(
-            likelihood,
-            counts / counts.sum(),
-            float(self._noise / np.sqrt(counts.sum())),
-            self._f @ offset / np.sqrt(offset.sum()),
+            likelihood=fit.likelihood,
+            shares=counts / counts.sum(),
+            noise=float(self._noise / np.sqrt(counts.sum())),
+            offsets=self._f @ reads_offset / np.sqrt(reads_offset.sum()),
         )
 
+    def _width_moments(self, region: Recipe) -> tuple[dict[str, Array], Array]:
+        """Return one lineshape's E[fᵀf] for each part and width, and the room each width has."""
+        x = self._axis.x
+        lineshape = str(region.lineshape)
+        first, last = centre_bounds(region, self._axis, lineshape, self._widths)
+        room = (last - first).clip(0) / self._axis.span
+        moments = {part: np.zeros((len(self._widths), len(x), len(x))) for part in PARTS["both"]}
+        for k in np.flatnonzero(room):
+            width = self._widths[k]
+            centres, shares = gauss_rule(first[k], last[k], CENTRE_SPACING * width)
+            peaks = profile(lineshape, (x - centres[:, None]) / width, region.voigt_ratio)
+            for part, f in zip(PARTS["both"], peaks, strict=True):
+                f *= np.sqrt(room[k] * shares)[:, None]
+                moments[part][k] = f.T @ f
+        return moments, room
+
     def _covariance(self, weights: Array, terms: Array) -> Array:
-        return np.tensordot(weights, terms, 1) + self._noise**2 * np.eye(self._axis.n)
+        return np.tensordot(weights, terms, 1) + self._noise_covariance
 
-    def _whiten(self, weights: Array, terms: Array) -> tuple[float, Array]:
-        """Return the log-likelihood, and the inverse of the covariance's Cholesky factor."""
+    def _judge(self, weights: Array, terms: Array) -> _Fit:
         factor = np.linalg.cholesky(self._covariance(weights, terms))
-        white = linalg.solve_triangular(factor, np.eye(len(factor)), lower=True)
-        misfit = np.sum(white @ self._observed * white)
-        return float(-misfit / 2 - np.log(np.diag(factor)).sum()), white
+        whitening = linalg.solve_triangular(factor, np.eye(len(factor)), lower=True)
+        misfit = np.sum(whitening @ self._observed * whitening)
+        half_log_determinant = np.log(np.diag(factor)).sum()
+        return _Fit(weights, float(-misfit / 2 - half_log_determinant), whitening)
 
-    def _fit(self, terms: Array) -> tuple[Array, float]:
-        """Weigh the terms by Fisher scoring: each step is a non-negative least-squares fit."""
-        weights = self._best[1] + 1e-4 * self._best[1].mean()
-        value, white = self._whiten(weights, terms)
-        signal = self._observed - self._noise**2 * np.eye(self._axis.n)
+    def _fit(self, terms: Array) -> _Fit:
+        """Weigh the terms by Fisher scoring."""
+        fit = self._judge(self._best_weights + _REVIVED * self._best_weights.mean(), terms)
         for _ in range(_ITERATIONS):
-            design = (white @ terms @ white.T).reshape(len(terms), -1)
-            sizes = np.linalg.norm(design, axis=1) + 1e-100
-            design /= sizes[:, None]
-            root = linalg.cholesky(design @ design.T + 1e-12 * np.eye(len(terms)))
-            wanted = linalg.solve_triangular(root, design @ (white @ signal @ white.T).ravel(), "T")
-            goal = nnls(root, wanted, maxiter=1000)[0] / sizes
-            for step in (0.98, 0.7, 0.3, 0.1):
-                trial = weights + step * (goal - weights)
-                better, trial_white = self._whiten(trial, terms)
-                if better > value:
-                    break
-            else:
+            better = self._improved(fit, terms)
+            gained = better.likelihood - fit.likelihood
+            fit = better
+            lag = self._best_likelihood - fit.likelihood
+            if gained < max(_CONVERGED, _HOPELESS * lag):
                 break
-            gained, weights, value, white = better - value, trial, better, trial_white
-            if gained < max(0.003, (self._best[0] - value) / 100):  # Converged, or hopeless.
-                break
-        if value > self._best[0]:
-            self._best = value, weights  # The next family starts from here.
-        return weights, value
+        if fit.likelihood > self._best_likelihood:
+            self._best_likelihood = fit.likelihood
+            self._best_weights = fit.weights
+        return fit
+
+    def _improved(self, fit: _Fit, terms: Array) -> _Fit:
+        """Take one step, towards the non-negative least-squares fit of the whitened covariance."""
+        white = fit.whitening
+        signal = white @ (self._observed - self._noise_covariance) @ white.T
+        design = (white @ terms @ white.T).reshape(len(terms), -1)
+        sizes = np.linalg.norm(design, axis=1)
+        sizes[sizes == 0] = 1  # A width that has no room.
+        design /= sizes[:, None]
+        # The same problem, with as many equations as terms.
+        root = linalg.cholesky(design @ design.T + _RIDGE * np.eye(len(terms)))
+        wanted = linalg.solve_triangular(root, design @ signal.ravel(), "T")
+        goal = nnls(root, wanted, maxiter=_NNLS_ITERATIONS)[0] / sizes
+        for step in _STEPS:
+            trial = self._judge(fit.weights + step * (goal - fit.weights), terms)
+            if trial.likelihood > fit.likelihood:
+                return trial
+        return fit
 
 
 def shortened_error(recipe: Recipe, f: Array, axis: Axis) -> float:
@@ -118,13 +165,19 @@ def shortened_error(recipe: Recipe, f: Array, axis: Axis) -> float:
     Its peaks stay where they are. From the rest of a spectrum they predict the ends, as its matrix
     would, and what they miss is transformed into the shorter window.
     """
-    x, logs = axis.x, []
-    covariance = sum(rows.T @ rows for rows, _ in weighted_pairs(recipe, axis))
-    covariance += (100 if recipe.offset else 0) + recipe.noise**2 * np.eye(axis.n)
-    for share in (0.02, 0.06):
-        kept = np.minimum(x - x[0], x[-1] - x) > share * axis.span
-        weights = np.linalg.solve(covariance[kept][:, kept], covariance[kept][:, ~kept])
-        within = np.linspace(x[kept][0], x[kept][-1], 41)[1:-1]
+    x = axis.x
+    covariance = recipe.noise**2 * np.eye(axis.n)
+    for peaks, _, shares in training_pairs(recipe, axis):
+        covariance += peaks.T @ (shares[:, None] * peaks)
+    if recipe.offset:
+        covariance += _OFFSET_VARIANCE
+
+    log_errors = []
+    for cut in _CUTS:
+        kept = np.minimum(x - x[0], x[-1] - x) > cut * axis.span
+        predicts = np.linalg.solve(covariance[kept][:, kept], covariance[kept][:, ~kept])
+        missed = f[:, kept] @ predicts - f[:, ~kept]
+        within = np.linspace(x[kept][0], x[kept][-1], _PLACES + 2)[1:-1]
         kernel = np.gradient(x)[~kept, None] / (within - x[~kept, None])
-        logs.append(np.log(np.mean(((f[:, kept] @ weights - f[:, ~kept]) @ kernel) ** 2, axis=1)))
-    return float(np.mean(logs))
+        log_errors.append(np.log(np.mean((missed @ kernel) ** 2, axis=1)))
+    return float(np.mean(log_errors))

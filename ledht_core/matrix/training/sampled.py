@@ -8,31 +8,38 @@ from sklearn.linear_model import Lasso, LinearRegression, Ridge
 from ...base.axis import Axis
 from ...base.classical import kernel_matrix
 from ...base.validation import Array
-from ..random_peaks import random_peaks, render
+from ..random_peaks import Places, random_places, render
 from ..recipe import Recipe
 from .moments import Accumulator
 from .peaks import by_width
 
-SOLVERS = ("lstsq", "ridge", "lasso")
+#: The sample is drawn this many peaks at a time.
+_BLOCK = 2048
 
 
 def draw(recipe: Recipe, axis: Axis, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return `count` training inputs and targets, with their noise and offsets."""
-    groups = by_width(recipe, axis)
-    if recipe.grid == "integer":
-        shape, width, first, last, weight = (np.array(a) for a in zip(*groups, strict=True))
-        pick = rng.choice(len(groups), count, p=weight)
-        steps = rng.integers(np.rint((last - first) / axis.step).astype(int)[pick], endpoint=True)
-        f, g = render(recipe, axis, shape[pick], first[pick] + steps * axis.step, width[pick], rng)
-    else:
-        f, g = random_peaks(recipe, axis, count, rng, logarithmic=True)
+    f, g = render(recipe, axis, _places(recipe, axis, count, rng), rng)
     noise = rng.normal(0, recipe.noise, f.shape)
-    f, g = recipe.amplitude * f + noise, recipe.amplitude * g
+    f = recipe.amplitude * f + noise
+    g = recipe.amplitude * g
     if not recipe.denoise:
         g += noise @ kernel_matrix(recipe.kernel, axis)
     if math.isinf(recipe.offset):
         return f - f.mean(axis=1, keepdims=True), g
     return f + rng.normal(0, recipe.offset, (count, 1)), g
+
+
+def _places(recipe: Recipe, axis: Axis, count: int, rng: np.random.Generator) -> Places:
+    """Draw from the distribution that exact training averages over."""
+    groups = by_width(recipe, axis)  # This also refuses bounds that do not suit the axis.
+    if recipe.grid != "integer":
+        return random_places(recipe, axis, count, rng, logarithmic=True)
+    lineshapes, widths, firsts, lasts, shares = map(np.array, zip(*groups, strict=True))
+    picked = rng.choice(len(groups), count, p=shares)
+    most_steps = np.rint((lasts - firsts) / axis.step).astype(int)
+    steps = rng.integers(most_steps[picked], endpoint=True)
+    return Places(lineshapes[picked], firsts[picked] + steps * axis.step, widths[picked])
 
 
 def fit(
@@ -46,17 +53,20 @@ def fit(
     """
     n = axis.n
     rows = Accumulator(n, n, precise=True)
-    for start in range(0, samples, 2048):
-        rows.add(*draw(recipe, axis, min(2048, samples - start), rng))
+    for start in range(0, samples, _BLOCK):
+        rows.add(*draw(recipe, axis, min(_BLOCK, samples - start), rng))
     if math.isinf(recipe.offset):
         # Centred rows say nothing of a constant; one more row sends it to zero.
-        rows.add(np.full((1, n), recipe.amplitude * math.sqrt(samples)), np.zeros((1, n)))
-    r, b = (factor * math.sqrt(n / samples) for factor in rows.factors())
+        rows.add(np.full((1, n), recipe.amplitude), np.zeros((1, n)), samples)
+    inputs, targets = rows.factors()
+    same_mean = math.sqrt(n / samples)
     regressor = {
         # The default tolerance cuts the rank far above the paper's noise of 1e-12.
         "lstsq": LinearRegression(fit_intercept=False, tol=np.finfo(float).eps),
         "ridge": Ridge(alpha * n, fit_intercept=False, solver="svd"),
         "lasso": Lasso(alpha, fit_intercept=False, precompute=True),
     }[solver]
-    matrix: Array = regressor.fit(r, b).coef_.T
-    return matrix - matrix.mean(axis=0) if math.isinf(recipe.offset) else matrix
+    matrix: Array = regressor.fit(same_mean * inputs, same_mean * targets).coef_.T
+    if math.isinf(recipe.offset):
+        return matrix - matrix.mean(axis=0)
+    return matrix
