@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .findings import Finding, Flag, Level
+from .findings import Finding, Flag, Level, messages
 from .spectra import Numbered, Spectra
 from .validation import Array, InputError
 
@@ -82,7 +82,7 @@ class Tally:
     def findings(self) -> list[Finding]:
         """Return the findings. If no spectrum gave a result, that is an error."""
         found = [self._join(flags) for flags in self._flags.values()]
-        return [*found, self._losses()] if self._lost else found
+        return [*found, self._losses(found)] if self._lost else found
 
     def _join(self, flags: list[Placed]) -> Finding:
         first = flags[0]
@@ -116,14 +116,13 @@ class Tally:
             return f"spectrum {names[index]!r:.60}"
         return f"spectrum {index}" if len(names) > 1 else "the spectrum"
 
-    def _losses(self) -> Finding:
+    def _losses(self, found: list[Finding]) -> Finding:
         count, lost = len(self.spectra.names), self._lost
         faults = [f"{self._name(k)} has {why}" for k, why in zip(lost, self._causes, strict=False)]
         listed = f"{_listed(faults, len(lost), '; ')} (counting from 0)"
         if len(lost) == count:
-            raise InputError(
-                f"Cannot use the data: {listed}. A window can leave out bad points at the ends."
-            )
+            reasons = messages(found, "warning") or ["A window can leave out bad ends."]
+            raise InputError(f"Cannot use the data: {listed}. {' '.join(reasons)}")
         message = f"{len(lost):,} of {count:,} spectra gave no result: {listed}. They are NaN."
         return Finding("no-result", message, "warning", np.array(lost))
 

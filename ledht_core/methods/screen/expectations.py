@@ -10,11 +10,17 @@ class Expected(NamedTuple):
     relative: bool = False
     #: Whether a detector that sees no more light holds the values up, instead of down.
     saturates_low: bool = False
+    #: The way in which bands point: 1 for up, −1 for down, and 0 if they go both ways.
+    bands: int = 0
 
 
 #: By the quantity that a kind is given. Any other gets the defaults.
 EXPECTED = {
     "cars": Expected(relative=True),
     "reflectance": Expected(relative=True),
-    "transmittance": Expected(relative=True, saturates_low=True),
+    "transmittance": Expected(relative=True, saturates_low=True, bands=-1),
+    "k": Expected(bands=1),
+    "absorbance": Expected(bands=1),
+    "absorption-coefficient": Expected(bands=1),
+    "permittivity": Expected(bands=1),
 }

@@ -5,10 +5,10 @@ import numpy as np
 from ...base.tally import runs
 from ...base.validation import Array
 
-#: A flat top is at least this many points wide. Two are equal by symmetry often enough.
-FLAT_POINTS = 3
 #: Rounding flattens a round top too, which then falls by four digits at twice its width.
 _FALL_IN_DIGITS = 10
+#: Two points are equal by chance, or by symmetry, unless the next differ by this many digits.
+_UNEQUAL_IN_DIGITS = 1000
 #: A signal with fewer levels than this was drawn so, as a box or a step is.
 _FEWEST_LEVELS = 8
 #: A smooth signal may settle on its limit, as tanh does. It then falls by less than this share.
@@ -35,7 +35,10 @@ def flat_top(spectrum: Array) -> Array:
     for start, stop in zip(starts, stops, strict=True):
         reach = max(1, (stop - start) // 2)
         around = spectrum[max(start - reach, 0) : stop + reach]
-        if stop - start >= FLAT_POINTS and top - around.min() > needed:
+        lopsided = len(around) == 4 and abs(around[0] - around[-1]) > max(
+            _UNEQUAL_IN_DIGITS * digit, needed
+        )
+        if (stop - start > 2 or (stop - start == 2 and lopsided)) and top - around.min() > needed:
             return np.asarray(at_top)
     return np.zeros(n, bool)
 

@@ -12,9 +12,9 @@ from .bridging import SHORT, bridge
 from .ends import wild_ends
 from .expectations import Expected
 from .labels import Label
-from .levels import FLAT_POINTS, flat_top
+from .levels import flat_top
 from .missing import coded_points, filled_zeros, is_code
-from .spikes import FEWEST_POINTS, spikes
+from .spikes import FEWEST_POINTS, could_be_bands, spikes
 
 #: A spectrum with more spikes than this, and than this share of its points, is one of lines.
 _MANY_SPIKES, _MANY_SHARE = 5, 0.01
@@ -101,7 +101,7 @@ class Screen:
         low = self.expected.saturates_low
         limit = block.low if low else block.high
         ties = np.flatnonzero(block.f == limit[:, None]) // self.axis.n
-        if not len(rows := np.flatnonzero(np.bincount(ties) >= FLAT_POINTS)):
+        if not len(rows := np.flatnonzero(np.bincount(ties) > 1)):
             return
         flat = np.zeros(block.f.shape, bool)
         for row in rows:
@@ -114,15 +114,16 @@ class Screen:
         block.flag("flat-top", words, flat)
 
     def _spikes(self, block: "_Block") -> None:
-        found = spikes(block.f, block.x, block.ranges, relative=self.expected.relative)
+        found = spikes(block.f, block.x, block.ranges, self.expected)
         if found is not None:
             lines = found.sum(axis=1) > max(_MANY_SPIKES, _MANY_SHARE * self.axis.n)
+            doubtful = could_be_bands(block.f, found, self.expected) | (found & lines[:, None])
             words = (
-                "Many features are about one point wide. They were left in, as spikes cannot be "
-                "told from lines that are not resolved, and the result is unsure at each."
+                "A feature about one point wide may be a spike, or a band that is not resolved. "
+                "It was left in, and the result is unsure there. Measure with a finer step."
             )
-            block.flag("unresolved", words, found & lines[:, None])
-            found[lines] = False
+            block.flag("unresolved", words, doubtful)
+            found &= ~doubtful
             self._mend(block, "spike", "What looks like a spike or a dead point", found)
         if (wild := wild_ends(block.f, block.x, block.ranges)) is not None:
             self._mend(block, "wild-end", "A wild value at the end of the window", wild)

@@ -9,8 +9,10 @@ from functools import cache
 import numpy as np
 
 from ...base.noise import estimate_noise
+from ...base.tally import runs
 from ...base.validation import Array
 from .bridging import through
+from .expectations import Expected
 from .rough import rough_places
 
 #: Points on each side of a suspect place that are looked at, and that give its noise.
@@ -24,25 +26,28 @@ FEWEST_POINTS = 20
 _IN_NOISE = 10
 #: It is this many times the curvature left on its flanks, which noise alone puts at about 4σ,
 _IN_CURVATURE = 3.5
-#: and this many times the part of it that is not noise. A Lorentzian gets there only if its full
-#: width is under one point.
+#: and this many times the part of it that is not noise.
 _IN_BANDS = 8
 _NOISE_CURVATURE = 6
-#: Flanks that curve this many times more than their surroundings are a band's wings, and a fault
-#: must then stand this many times their curvature.
-_WINGS, _IN_WINGS = 3, 60
+#: It is this many times the steepening of any wings. A Lorentzian gets there only if its full
+#: width is under a fifth of a point.
+_IN_WINGS = 150
+#: A wing's last step is at least this many times the one before.
+_FASTER = 1.2
 #: A fault passes both its neighbours by this share of its height. Failing that, it must stand
 #: this many times the curvature of its flanks.
 _RETURN, _IF_UNSURE = 0.6, 25
 #: It is this many times the last digit of rounded values.
 _IN_DIGITS = 8
 #: A fault below this share of the spectrum's range does not move the result,
-IN_RANGE = 3e-3
+IN_RANGE = 0.01
 #: unless the logarithm is taken. It then counts from this share of the level where it lies.
 _IN_LEVEL = 0.02
 #: The least of a run's points is this share of its greatest, by its width. A Gaussian that is two
 #: points wide has half its height on each side, so three points must be more even than that.
-_EVENNESS = {1: 0.0, 2: 0.1, 3: 0.65}
+_EVENNESS = {1: 0.0, 2: 0.0, 3: 0.65}
+#: Every point of a run is off by this share of the least fault that counts.
+_PART = 0.1
 #: A wider run is more like a band's top, and must pass every test by this much more.
 _MARGIN = {1: 1, 2: 1.2, 3: 3}
 #: A point that is this many times further from one neighbour than is usual there stands in a gap.
@@ -56,9 +61,9 @@ _RUNS = [
 _RUN_EVENNESS = np.array([[_EVENNESS[run.stop - run.start]] for run in _RUNS])
 
 
-def spikes(f: Array, x: Array, ranges: Array, *, relative: bool) -> Array | None:
+def spikes(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | None:
     """Return the mask of faults inside the finite rows `f`, or None if there is none."""
-    least = ranges * (IN_RANGE * _IN_LEVEL if relative else IN_RANGE)
+    least = ranges * (IN_RANGE * _IN_LEVEL if expected.relative else IN_RANGE)
     row, centre = rough_places(f, least)
     if not len(row):
         return None
@@ -80,7 +85,7 @@ def spikes(f: Array, x: Array, ranges: Array, *, relative: bool) -> Array | None
     for run, tried in zip(_RUNS, hopeful[:, kept], strict=True):
         if not len(some := np.flatnonzero(tried)):
             continue
-        score = _score(values[some], positions[some], run, noise[some], least[some], relative)
+        score = _score(values[some], positions[some], run, noise[some], least[some], expected)
         better = score > np.maximum(1, best[some])
         faults[some[better]] = False
         faults[some[better], run] = True
@@ -128,7 +133,7 @@ def _trials() -> tuple[Array, Array, Array]:
 
 
 def _score(
-    values: Array, positions: Array, run: slice, noise: Array, least: Array, relative: bool
+    values: Array, positions: Array, run: slice, noise: Array, least: Array, expected: Expected
 ) -> Array:
     """Return how many times over the points in `run` meet every test of a fault."""
     # On an uneven axis, a fault stands out both against the positions and against the count.
@@ -143,20 +148,16 @@ def _score(
     bends = np.diff(mended, 2)
     # A broad band's flank is curved, but its fourth differences vanish.
     curvature = np.fmin(_largest(bends), _largest(np.diff(bends, 2)) / 2)
-    needed = np.maximum.reduce([
-        _IN_NOISE * noise,
-        _IN_CURVATURE * curvature,
-        _IN_BANDS * (curvature - _NOISE_CURVATURE * noise),
-        _IN_LEVEL * np.abs(smooth).max(axis=1) if relative else least,
-        least,
-    ])  # fmt: skip
+    floor = (
+        np.maximum(least, _IN_LEVEL * np.abs(smooth).max(axis=1)) if expected.relative else least
+    )
+    needed = np.maximum.reduce([floor, _IN_NOISE * noise, _IN_CURVATURE * curvature])
 
-    # A band that is not resolved still has wings, which curve more than all around them.
-    around = values[:, : run.start - _FLANK], values[:, run.stop + _FLANK :]
-    usual = np.fmin(*(_largest(np.diff(part, 2)) for part in around))
-    stand_out = curvature > np.fmax(_WINGS * usual, _NOISE_CURVATURE * noise)
-    rise = np.fmax(*(side * bends[:, [_FLANK - 3, 2 - _FLANK]]).T) > 0
-    needed = np.where(stand_out & rise, np.maximum(needed, _IN_WINGS * curvature), needed)
+    # On the side to which bands point, it could be a band that is not resolved.
+    as_band = np.maximum(
+        _IN_BANDS * (curvature - _NOISE_CURVATURE * noise), _IN_WINGS * _wings(side * mended, noise)
+    )
+    needed = np.where(side[:, 0] == -expected.bands, needed, np.maximum(needed, as_band))
 
     # A step or a kink does not come back, and near an end there is too little to show that.
     beside = (side * values[:, [run.start - 1, run.stop]]).max(axis=1)
@@ -166,8 +167,44 @@ def _score(
 
     steps = np.diff(positions[:, run.start - 2 : run.stop + 2])
     even = _largest(steps) < _UNEVEN * np.fmin.reduce(steps, axis=1)
-    whole = misses.min(axis=1) >= _EVENNESS[run.stop - run.start] * height
+    whole = misses.min(axis=1) >= np.maximum(
+        _EVENNESS[run.stop - run.start] * height, _PART * floor
+    )
     return np.where(even & whole, np.nan_to_num(height / needed) / _MARGIN[run.stop - run.start], 0)
+
+
+def could_be_bands(f: Array, found: Array, expected: Expected) -> Array:
+    """Return those of the `found` runs towards which both flanks rise ever faster.
+
+    Noise does that one time in twenty, and a narrow band always, even where other bands crowd
+    around it and pass for noise.
+    """
+    row, start, stop = runs(found)
+    steps = np.arange(_FLANK - 1)
+    flanks = [
+        f[row[:, None], points.clip(0, f.shape[1] - 1)].astype(float)
+        for points in (start[:, None] - 1 - steps, stop[:, None] + steps)
+    ]
+    peaks = f[row, start] / 2 + f[row, stop - 1] / 2
+    heights = peaks - (flanks[0][:, 0] + flanks[1][:, 0]) / 2
+    winged = np.sign(heights) != -expected.bands
+    for flank in flanks:
+        near, far = -np.diff(flank, axis=1).T * np.sign(heights)
+        winged &= near > np.maximum(_FASTER * np.abs(far), np.abs(heights) / _IN_WINGS)
+    doubtful = np.zeros_like(found)
+    for k in np.flatnonzero(winged):
+        doubtful[row[k], start[k] : stop[k]] = True
+    return doubtful
+
+
+def _wings(mended: Array, noise: Array) -> Array:
+    """Return how much both flanks steepen towards the middle, as a band's wings do, or zero."""
+    left = np.diff(mended[:, :_FLANK], 3)[:, 0]
+    right = np.diff(mended[:, : -_FLANK - 1 : -1], 3)[:, 0]
+    both = left + right
+    # On another band's tail, one side steepens as much as the other flattens.
+    winged = (np.minimum(left, right) > -both / 4) & (both > _NOISE_CURVATURE * noise)
+    return np.where(winged, both, 0)
 
 
 def _bridged(values: Array, positions: Array, run: slice) -> Array:
