@@ -231,7 +231,16 @@ def test_narrow_bands_anywhere_are_not_faults(lineshape, noise):
 def test_steep_tails_and_edges_are_not_faults():
     x = np.arange(0.5, 200)
     gap = np.maximum(x - 80, 0)
-    rows = [1 / x, x**-3, np.exp(-x / 1.5), np.exp(x / 2 - 100), gap**0.5, gap, gap**2, 1.0 * (gap > 0)]
+    rows = [
+        1 / x,
+        x**-3,
+        np.exp(-x / 1.5),
+        np.exp(x / 2 - 100),
+        gap**0.5,
+        gap,
+        gap**2,
+        1.0 * (gap > 0),
+    ]
     assert not any(codes(x, rows, "hilbert"))
 
 

@@ -32,13 +32,15 @@ def command(result: Result, output: str | None = None) -> Command:
     if kind.name != kind.command:
         words += _flag("kind", kind.name)
     reading = dict(record.reading) if record else {}
-    for column in reading.pop("columns", ()):
+    # Left to itself, the command would also take a table's spectra on other axes.
+    others = any(finding.code == "other-axes" for finding in spectra.findings)
+    for column in reading.pop("columns", spectra.names if record and others else ()):
         words += _flag("column", column)
     for name, value in reading.items():
         words += _flag(name, value)
     if request.unit:
         words += _flag("unit", request.unit)
-    if request.window or (record and getattr(record, "cropped", False)):
+    if request.window or (record and record.cropped):
         words += _flag("window", *_window(result))
     for name, value in request.options.items():
         if value is not None and value is not False:
@@ -53,7 +55,7 @@ def command(result: Result, output: str | None = None) -> Command:
 
 def file_of(given: Any) -> FileRecord | None:
     """Return the file that gives these very spectra, if there is one."""
-    return given.file if isinstance(given, Spectra) and getattr(given, "as_read", True) else None
+    return given.file if isinstance(given, Spectra) and given.as_read else None
 
 
 def _flag(name: str, *values: Any) -> list[str]:

@@ -14,7 +14,8 @@ from .expectations import Expected
 from .labels import Label
 from .levels import flat_top
 from .missing import coded_points, filled_zeros, is_code
-from .spikes import FEWEST_POINTS, could_be_bands, spikes
+from .spikes import FEWEST_POINTS, spikes
+from .wings import could_be_bands
 
 #: A spectrum with more spikes than this, and than this share of its points, is one of lines.
 _MANY_SPIKES, _MANY_SHARE = 5, 0.01

@@ -9,7 +9,6 @@ from functools import cache
 import numpy as np
 
 from ...base.noise import estimate_noise
-from ...base.tally import runs
 from ...base.validation import Array
 from .bridging import through
 from .expectations import Expected
@@ -31,9 +30,7 @@ _IN_BANDS = 8
 _NOISE_CURVATURE = 6
 #: It is this many times the steepening of any wings. A Lorentzian gets there only if its full
 #: width is under a fifth of a point.
-_IN_WINGS = 150
-#: A wing's last step is at least this many times the one before.
-_FASTER = 1.2
+IN_WINGS = 150
 #: A fault passes both its neighbours by this share of its height. Failing that, it must stand
 #: this many times the curvature of its flanks.
 _RETURN, _IF_UNSURE = 0.6, 25
@@ -155,7 +152,7 @@ def _score(
 
     # On the side to which bands point, it could be a band that is not resolved.
     as_band = np.maximum(
-        _IN_BANDS * (curvature - _NOISE_CURVATURE * noise), _IN_WINGS * _wings(side * mended, noise)
+        _IN_BANDS * (curvature - _NOISE_CURVATURE * noise), IN_WINGS * _wings(side * mended, noise)
     )
     needed = np.where(side[:, 0] == -expected.bands, needed, np.maximum(needed, as_band))
 
@@ -171,30 +168,6 @@ def _score(
         _EVENNESS[run.stop - run.start] * height, _PART * floor
     )
     return np.where(even & whole, np.nan_to_num(height / needed) / _MARGIN[run.stop - run.start], 0)
-
-
-def could_be_bands(f: Array, found: Array, expected: Expected) -> Array:
-    """Return those of the `found` runs towards which both flanks rise ever faster.
-
-    Noise does that one time in twenty, and a narrow band always, even where other bands crowd
-    around it and pass for noise.
-    """
-    row, start, stop = runs(found)
-    steps = np.arange(_FLANK - 1)
-    flanks = [
-        f[row[:, None], points.clip(0, f.shape[1] - 1)].astype(float)
-        for points in (start[:, None] - 1 - steps, stop[:, None] + steps)
-    ]
-    peaks = f[row, start] / 2 + f[row, stop - 1] / 2
-    heights = peaks - (flanks[0][:, 0] + flanks[1][:, 0]) / 2
-    winged = np.sign(heights) != -expected.bands
-    for flank in flanks:
-        near, far = -np.diff(flank, axis=1).T * np.sign(heights)
-        winged &= near > np.maximum(_FASTER * np.abs(far), np.abs(heights) / _IN_WINGS)
-    doubtful = np.zeros_like(found)
-    for k in np.flatnonzero(winged):
-        doubtful[row[k], start[k] : stop[k]] = True
-    return doubtful
 
 
 def _wings(mended: Array, noise: Array) -> Array:
