@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from spectral.io import envi
 
 from ledht_core import InputError, read_spectra
 from ledht_core.files import record
-from ledht_core.files.reading import Options, read_file
+from ledht_core.files.reading import Options, read_file, split_name
 
 TEXT = b"nm,a,b\n400,1,5\n401,3,4\n402,2,6\n403,7,1\nThe end\n"
 DIGEST = hashlib.sha256(TEXT).hexdigest()
@@ -62,6 +63,28 @@ def test_the_hash_of_an_envi_image_covers_its_header_and_its_values(tmp_path):
     envi.save_image(str(header), np.ones((2, 2, 5)))
     both = hashlib.sha256(header.read_bytes() + values.read_bytes()).hexdigest()
     assert read_spectra(header).file.sha256() == read_spectra(values).file.sha256() == both
+
+
+def test_a_missing_library_or_a_locked_file_is_not_called_damage(tmp_path, monkeypatch):
+    def locked(*_):
+        raise BlockingIOError(11, "unable to lock file")
+
+    path = tmp_path / "a.h5"
+    path.write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(100))
+    monkeypatch.setattr("h5py.File", locked)
+    with pytest.raises(InputError, match="open for writing in another program"):
+        read_spectra(path)
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(InputError, match="needs h5py, which is not installed"):
+        read_spectra(path)
+
+
+def test_a_windows_drive_letter_is_not_the_end_of_a_file_name(monkeypatch):
+    path = "C:\\data\\run 1.h5"
+    monkeypatch.setattr("os.path.exists", lambda text: text == path)
+    monkeypatch.setattr("os.path.isfile", lambda text: text == path)
+    assert split_name(path, None) == (Path(path), None)
+    assert split_name(f"{path}:dark", None) == (Path(path), "dark")
 
 
 def test_a_small_table_needs_no_reader_from_elsewhere(tmp_path):

@@ -22,6 +22,8 @@ from .rows import Origin, Rows
 from .source import Source, UnknownName, listed
 
 _PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
+#: A longer vector is not read just to see whether it is an axis.
+_LONGEST_AXIS = 10**6
 
 
 def find_spectra(found: Mapping[str, Any], source: Source, root: Any = None) -> Part:
@@ -172,7 +174,7 @@ def _find_axis(
     last = 0 if options.layout == "columns" else len(shape) - 1
     for name, vector in arrays.items():
         length = max(vector.shape)
-        fits = _is_vector(vector) and length in shape and length <= 10**6
+        fits = _is_vector(vector) and length in shape and length <= _LONGEST_AXIS
         if not fits or name == wanted or len(arrays) < 2:
             continue
         attached = [k for k, dim in enumerate(getattr(data, "dims", ())) if vector in dim.values()]

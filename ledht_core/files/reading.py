@@ -21,6 +21,9 @@ from .parts import Format, Part, choose, choose_each, columns_of
 from .record import record, sealed
 from .source import Source, UnknownName, listed, naming
 
+#: A larger image's names are made when they are asked for.
+_MOST_NAMES = 10**6
+
 
 def read_spectra(
     path: PathLike,
@@ -139,7 +142,8 @@ def read_named(text: str, options: Options, beside: Path | None) -> Spectra:
                 f"{text} is the sample's own file. Name an array or a column of it, as :NAME. "
                 + (others[0] if others else f"Its columns are {names}.")
             )
-        named, sample = _read_name(path, name, options), choose(parts, options.columns)
+        named = _read_name(path, name, options)
+        sample = choose(parts, options.columns)
         if named.values.shape == sample.values.shape and np.array_equal(
             named.values, sample.values, equal_nan=True
         ):
@@ -185,5 +189,5 @@ def _read(source: Source, given_name: str) -> tuple[Format, list[Part]]:
 
 def _loaded(spectra: Spectra) -> Spectra:
     check_values(math.prod(spectra.values.shape))
-    names = list(spectra.names) if len(spectra.names) <= 10**6 else spectra.names
+    names = list(spectra.names) if len(spectra.names) <= _MOST_NAMES else spectra.names
     return sealed(replace(spectra, values=np.asarray(spectra.values, float), names=names))

@@ -12,6 +12,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+#: Enough of a file's start to tell text by.
+_SAMPLE = 4096
+#: UTF-16 puts a NUL beside each ASCII character, so up to half its bytes, all on one side.
+_UTF16_NULS = 0.25
+#: Instruments pad their headings with NULs, but not to this share.
+_BINARY_NULS = 0.75
 
 
 def find_encoding(data: bytes, given: str | None) -> str | None:
@@ -22,9 +28,11 @@ def find_encoding(data: bytes, given: str | None) -> str | None:
         except LookupError:
             raise InputError(f"There is no text encoding called {given!r:.60}.") from None
         return given
-    head, unmarked = data[:4096], None
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(odd - even) > len(head) / 4:
+    head = data[:_SAMPLE]
+    unmarked = None
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
+    if abs(odd - even) > _UTF16_NULS * len(head):
         unmarked = "utf-16-le" if odd > even else "utf-16-be"
     return next((name for mark, name in _MARKS.items() if head.startswith(mark)), unmarked)
 
@@ -32,8 +40,10 @@ def find_encoding(data: bytes, given: str | None) -> str | None:
 def preview(head: bytes, encoding: str | None) -> str:
     """Return a file's first bytes as text, or nothing if they are not text."""
     text = head.decode(encoding or "utf-8", "replace")
-    start = text[:4096].rstrip("\0")
-    binary = re.search(r"[\x01-\x08\x0e-\x19]", start) or start.count("\0") > 0.75 * len(start)
+    start = text[:_SAMPLE].rstrip("\0")
+    binary = re.search(r"[\x01-\x08\x0e-\x19]", start) or start.count("\0") > _BINARY_NULS * len(
+        start
+    )
     return "" if binary else _tidy(text)
 
 

@@ -54,7 +54,8 @@ def decode(lines: Lines, most: int) -> tuple[Array, list[Start]]:
     """Return at most `most` values of an (X++(Y..Y)) table, and how each line begins."""
     pattern = _SQUEEZED if any(_has_letters(text) for _, text in lines) else _PLAIN
     values: list[float] = []
-    starts, checked = [], False
+    starts = []
+    checked = False
     for line, text in lines:
         x, *tokens = pattern.findall(text) or ["?"]
         if math.isnan(_value(line, x)):
@@ -62,14 +63,15 @@ def decode(lines: Lines, most: int) -> tuple[Array, list[Start]]:
         if not tokens:
             continue
         # After a line that ends in a difference, the next repeats the last value as a check.
-        row, ends_in_difference = _expand(line, tokens, most - len(values) + checked)
-        starts.append(Start(line, x, len(values) - checked))
+        repeated = 1 if checked else 0
+        row, ends_in_difference = _expand(line, tokens, most - len(values) + repeated)
+        starts.append(Start(line, x, len(values) - repeated))
         if checked:
             # Some programs end with a check of 0, which checks nothing.
             blank = row == [0] and line == lines[-1][0]
             if not blank and not math.isclose(row[0], values[-1], rel_tol=1e-12, abs_tol=1e-9):
                 raise damaged(line, f"its check value is {row[0]:.12g}, not {values[-1]:.12g}")
-        values += row[checked:]
+        values += row[repeated:]
         checked = ends_in_difference
     return np.array(values), starts
 

@@ -14,14 +14,17 @@ _REAL = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 _HEADER = re.compile(
     rf"\s*(\d{{1,7}})\s*\n\s*({_REAL})\s*\n\s*({_REAL})\s*\n\s*\d+\s*\n\s*\d+\s*\n\s*{_REAL}\s*\n"
 )
+_HEADER_LINES = 6
+MAX_BYTES = 4 * 2**20
 
 
 def _recognises(source: Source) -> bool:
     """A column of counts begins in the same way, so the count must fit, or else the suffix."""
-    if source.size > 2**22 or not (header := _HEADER.match(source.opening[:300])):
+    if source.size > MAX_BYTES or not (header := _HEADER.match(source.opening[:300])):
         return False
     return (
-        source.name.lower().endswith(".asp") or len(source.text()[0].split()) == int(header[1]) + 6
+        source.name.lower().endswith(".asp")
+        or len(source.text()[0].split()) == int(header[1]) + _HEADER_LINES
     )
 
 

@@ -90,7 +90,8 @@ def walk(root: Any, *, follow: bool) -> Iterator[tuple[str, Any]]:
 
     def visit(prefix: str, group: Any) -> Iterator[tuple[str, Any]]:
         for key in sorted(group, key=str):
-            name, link = f"{prefix}{key}", group.get(key, getlink=True)
+            name = f"{prefix}{key}"
+            link = group.get(key, getlink=True)
             if isinstance(link, h5py.SoftLink):
                 continue
             if isinstance(link, h5py.ExternalLink) and not follow:

@@ -19,6 +19,7 @@ from ..parts import Format, Part
 from ..source import Source
 
 _COMPRESSED = 15
+_HEADER_BYTES = 128
 
 
 def _read(source: Source) -> list[Part]:
@@ -43,7 +44,8 @@ def convert() -> None:
     """Turn a .mat file on standard input into .npz on standard output: names, then arrays."""
     from scipy.io import loadmat, whosmat  # noqa: PLC0415 (slow to import, and seldom needed)
 
-    file, archive = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
+    file = io.BytesIO(sys.stdin.buffer.read())
+    archive = io.BytesIO()
     check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
     arrays = dict(_arrays("", loadmat(file, simplify_cells=True)))
     np.savez(archive, np.array(list(arrays), str), *arrays.values())
@@ -52,13 +54,15 @@ def convert() -> None:
 
 def _unpacked_size(content: bytes) -> int:
     tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
-    at, total = 128, 0
-    while at + 8 <= len(content):
+    at = _HEADER_BYTES
+    total = 0
+    while at + tag.size <= len(content):
         kind, size = tag.unpack_from(content, at)
-        inner = content[at : at + 8]
+        inner = content[at : at + tag.size]
         if kind == _COMPRESSED:
-            inner = zlib.decompressobj().decompress(content[at + 8 : at + 4096], 8)
-        at, total = at + 8 + size, total + tag.unpack(inner)[1]
+            inner = zlib.decompressobj().decompress(content[at + tag.size : at + 4096], tag.size)
+        at += tag.size + size
+        total += tag.unpack(inner)[1]
     return total
 
 

@@ -20,15 +20,17 @@ _VALUES = 35708
 _NAME = 35713
 #: The signature and a description come before the first block.
 _FIRST_BLOCK = 44
+#: A block begins with its number and its length.
+_TAG = struct.Struct("<HI")
 
 
 def _read(source: Source) -> list[Part]:
     content = source.content(16 * 2**20)
     at = _FIRST_BLOCK
     members = {}
-    while at + 6 <= len(content):
-        key, size = struct.unpack_from("<HI", content, at)
-        at += 6
+    while at + _TAG.size <= len(content):
+        key, size = _TAG.unpack_from(content, at)
+        at += _TAG.size
         if at + size > len(content):
             raise InputError("It is damaged: it ends before its last block does.")
         if key != _DATASET:  # That one holds the others.

@@ -48,17 +48,21 @@ _QUANTITIES = {
     128: "transmittance",
     129: "reflectance",
 }
+#: The old form's header and one subheader.
+_SHORTEST = 256
+#: A count of points past this is not one.
+_MOST_POINTS = 2**24
 
 
 def _recognises(source: Source) -> bool:
     head = source.head
-    if len(head) < 256 or head[1] not in (_NEW, _OLD) or source.opening:
+    if len(head) < _SHORTEST or head[1] not in (_NEW, _OLD) or source.opening:
         return False
     if has_signature(source):  # The "PK" of a ZIP archive passes for the new form.
         return False
     points = struct.unpack_from("<f" if head[1] == _OLD else "<I", head, 4)[0]
     if source.name.lower().endswith(".spc"):
-        return bool(head[0] & _OWN_AXES or 2 <= points <= 2**24)
+        return bool(head[0] & _OWN_AXES or 2 <= points <= _MOST_POINTS)
     # One byte is a weak signature, so without the suffix the file must hold what it declares.
     if head[0] & _OWN_AXES:
         return bool(head[0] & _LISTED_AXIS and points <= source.size)
@@ -82,7 +86,7 @@ def _read(source: Source) -> list[Part]:
         labels = content[218:248]
         at = 512
     own = labels.decode("cp1252", "replace").split("\0") if flags & _LABELS else []
-    x_label, y_label, *_ = *own, "", ""
+    x_label, y_label = [*own, "", ""][:2]
     x_label = x_label or _AXES.get(x_type, "x")
     y_label = y_label or _QUANTITIES.get(y_type, "")
 

@@ -20,6 +20,9 @@ _AXES = {
     "Micron": "Wavelength (um)",
     "ElectronVolt": "Energy (eV)",
 }
+#: A block begins with its name, a number and its length, which counts these too.
+_TAG = struct.Struct("<4sIQ")
+_VALUE_BYTES = 4
 
 
 def _read(source: Source) -> list[Part]:
@@ -28,13 +31,16 @@ def _read(source: Source) -> list[Part]:
     source.file.seek(0)
     file = wdf.Wdf()
     file.open_fd(source.file)
-    count, points = file.hdr.ncollected, check_length(file.hdr.npoints)
+    count = file.hdr.ncollected
+    points = check_length(file.hdr.npoints)
     check_length(file.hdr.xlistcount)
     check_values(max(count, file.hdr.nspectra) * points)
-    x, (block, _) = file.xlist(), file.find_section(wdf.WdfBlockId.DATA)
-    if not 0 < 4 * count * points <= block.size - 16:
+    x = file.xlist()
+    block, _ = file.find_section(wdf.WdfBlockId.DATA)
+    length = _VALUE_BYTES * count * points
+    if not 0 < length <= block.size - _TAG.size:
         raise InputError("It holds no spectra, or fewer than it declares.")
-    values = np.frombuffer(source.file.read(4 * count * points), "<f4").reshape(count, points)
+    values = np.frombuffer(source.file.read(length), "<f4").reshape(count, points)
     notes = []
     if count < file.hdr.nspectra:
         notes.append(f"The measurement stopped after {count:,} of {file.hdr.nspectra:,} spectra.")
@@ -50,11 +56,12 @@ def _read(source: Source) -> list[Part]:
 
 def _check_blocks(source: Source) -> set[bytes]:
     """Return the blocks' names. On a block of no length, the library would loop for ever."""
-    at, names = 0, set()
-    while at + 16 <= source.size:
+    at = 0
+    names = set()
+    while at + _TAG.size <= source.size:
         source.file.seek(at)
-        name, _, size = struct.unpack("<4sIQ", source.file.read(16))
-        if size < 16 or (at + size > source.size and name in (b"DATA", b"XLST", b"ORGN")):
+        name, _, size = _TAG.unpack(source.file.read(_TAG.size))
+        if size < _TAG.size or (at + size > source.size and name in (b"DATA", b"XLST", b"ORGN")):
             raise InputError(f"It is damaged or cut short, at byte {at:,}.")
         at += size
         names.add(name)

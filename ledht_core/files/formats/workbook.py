@@ -5,7 +5,7 @@ import zipfile
 from typing import Any
 
 from ...base.validation import InputError
-from ..options import check_size
+from ..options import CONVINCING, check_size
 from ..parts import Format, Part
 from ..source import Source, UnknownName
 from ..tables.cells import find_decimal, parse_row
@@ -21,7 +21,8 @@ def _read(source: Source) -> list[Part]:
     """Read the sheet that `options.dataset` names, or else the first that holds spectra."""
     import openpyxl  # noqa: PLC0415 (slow to import, and seldom needed)
 
-    file, options = source.file, source.options
+    file = source.file
+    options = source.options
     with zipfile.ZipFile(file) as archive:
         check_size("It unpacks to", sum(item.file_size for item in archive.infolist()), MAX_BYTES)
     with warnings.catch_warnings():
@@ -40,7 +41,7 @@ def _read(source: Source) -> list[Part]:
             decimal = options.decimal or find_decimal(texts, doubt_points=False)
             rows = [parse_row(k + 1, row, decimal) for k, row in enumerate(cells)]
             # A cover sheet may hold a few numbers, such as a date or a setting.
-            enough = 8 if len(candidates) > 1 and sheet is not candidates[-1] else 1
+            enough = CONVINCING if len(candidates) > 1 and sheet is not candidates[-1] else 1
             if sum(row.filled for row in rows) >= enough:
                 others = ", ".join(name for name in sheets if name != sheet.title)
                 note = f"Read sheet {sheet.title}" + (f", and not {others}." if others else ".")

@@ -22,6 +22,9 @@ from .notation import (
 )
 
 _AXIS_WORDS = r"wave|shift|freq|energy|lambda|wellen|longueur"
+_SPECTRAL = re.compile(
+    rf"\W*(?:(?:photon |raman )?(?:{_AXIS_WORDS})|(?:λ|ν|ω|wl|wn|microns?)(?![a-z]))", re.IGNORECASE
+)
 _WAVELENGTH = r"wave ?len|lambda|λ|wellenl|longueur|\bwl\b"
 _ANGULAR = r"angular|omega|ω"
 _LENGTH_WORDS = {"met": "m", "centimet": "cm", "millimet": "mm", "picomet": "pm"}
@@ -52,8 +55,7 @@ def names_an_axis(heading: str) -> bool:
 
 def names_a_spectral_axis(heading: str) -> bool:
     """Whether a heading can hardly be anything else, as "Wavelength" and "eV" cannot."""
-    words = rf"\W*(?:(?:photon |raman )?(?:{_AXIS_WORDS})|(?:λ|ν|ω|wl|wn|microns?)(?![a-z]))"
-    return bool(re.match(words, heading, re.IGNORECASE)) or is_unit(heading)
+    return bool(_SPECTRAL.match(heading)) or is_unit(heading)
 
 
 def names_a_position(heading: str) -> bool:

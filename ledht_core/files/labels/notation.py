@@ -54,6 +54,8 @@ _LENGTH = "|".join(LENGTHS)
 _PER_LENGTH = re.compile(
     rf"(?:/|\bper) ?({_LENGTH})\b(?! ?\^?[-?\d])|(?<![A-Za-z])({_LENGTH}) ?\^?[-?] ?1(?!\d)"
 )
+#: Past this, a double no longer tells whether a reciprocal is whole.
+_SMALLEST_FRACTION = 1e-15
 
 
 class Step(NamedTuple):
@@ -78,7 +80,9 @@ def convert(values: Array, steps: tuple[Step, ...]) -> Array:
 
 
 def _is_fraction(number: float) -> bool:
-    return 1e-15 < number < 1 and math.isclose(1 / number, round(1 / number), rel_tol=1e-14)
+    return _SMALLEST_FRACTION < number < 1 and math.isclose(
+        1 / number, round(1 / number), rel_tol=1e-14
+    )
 
 
 def describe(steps: tuple[Step, ...]) -> str:
@@ -135,7 +139,8 @@ def find_factor(text: str, unit: str) -> Factor | None:
     """
     for match in _FACTOR.finditer(text):
         sign = match["sign"].strip()
-        before, after = text[: match.start()], text[match.end() :]
+        before = text[: match.start()]
+        after = text[match.end() :]
         has_unit = bool(re.match(unit, after, re.IGNORECASE))
         multiplies = bool(re.search("[×*xX]", sign))
         ends = not after or after[0] in "()"

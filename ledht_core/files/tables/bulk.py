@@ -18,6 +18,8 @@ MIN_BYTES = 2**19
 _END_BYTES = 2**15
 _END_LINES = 12
 _BLOCK_BYTES = 2**20
+#: The start must hold this many rows of the table, to show its shape.
+_FEWEST_ROWS = 4
 
 
 def read_bulk(source: Source) -> tuple[Table, list[str]] | None:
@@ -51,7 +53,7 @@ def read_bulk(source: Source) -> tuple[Table, list[str]] | None:
     if (
         others
         or table.rival is not None
-        or seam < 4
+        or seam < _FEWEST_ROWS
         or table.lines[seam - 1 : seam + 1].tolist() != [len(head), len(head) + 1]
     ):
         return None

@@ -26,6 +26,9 @@ _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None}
     | {chr(0xFEE0 + ord(c)): c for c in "0123456789.,+-eE"}  # Their full-width forms.
 )
+_LONGEST_NUMBER = 100
+#: Digits between thousands separators.
+_GROUP = 3
 
 
 class Row(NamedTuple):
@@ -50,7 +53,7 @@ def tidy(cell: str) -> str:
 def number(cell: str, decimal: str) -> float | None:
     """Return a cell's value, NaN if it marks a missing value, or None if it is text."""
     text = tidy(cell)
-    if len(text) > 100:
+    if len(text) > _LONGEST_NUMBER:
         return None
     if text.lower() in _MISSING:
         return math.nan
@@ -78,7 +81,7 @@ def find_decimal(rows: Iterable[Sequence[str]], *, doubt_points: bool) -> str:
                 grouped.add(column)
             elif _POINTED.fullmatch(cell):  # By far the commonest, and quick to tell.
                 votes["."] += 1
-            elif len(cell) == 3 and cell.isdecimal():
+            elif len(cell) == _GROUP and cell.isdecimal():
                 bare.add(column)
             elif len(fits := [mark for mark in votes if number(cell, mark) is not None]) == 1:
                 votes[fits[0]] += 1

@@ -14,17 +14,20 @@ _STEP_CHANGE = 0.2
 _RUNS_ON = 0.4
 #: Lines are folded to be read on a screen, so a wider table is not folded.
 _WIDEST = 32
+#: Two pairs to a line, on enough lines to show the pattern.
+_NARROWEST = 4
+_FEWEST_LINES = 3
 
 
 def unfold(rows: list[Row]) -> tuple[list[Row], Notice] | None:
     """Return the rows with one point in each, if lines hold "x y x y …" or "x y y y …"."""
     body = [row for row in rows if row.filled and not row.texts]
-    if len(body) < 3:
+    if len(body) < _FEWEST_LINES:
         return None
     width = len(body[len(body) // 2].numbers)
     full = [k for k, row in enumerate(body) if len(row.numbers) == width]
     block = body[full[0] : full[-1] + 1]
-    if width < 4 or len(block) != len(full) or len(block) < 3 or width > _WIDEST:
+    if not _NARROWEST <= width <= _WIDEST or len(block) != len(full) or len(block) < _FEWEST_LINES:
         return None
     block += [row for row in body[full[-1] + 1 :][:1] if row.line == block[-1].line + 1]
     before = [row for row in rows if row.line < block[0].line]
@@ -44,8 +47,7 @@ def unfold(rows: list[Row]) -> tuple[list[Row], Notice] | None:
         notice = Notice("unfolded", words, "warning")
     if points is None:
         return None
-    first, last = block[0].line, block[-1].line
-    lines = np.linspace(first, last, len(points)).astype(int).tolist()
+    lines = np.linspace(block[0].line, block[-1].line, len(points)).astype(int).tolist()
     unfolded = [Row(line, point, {}, 2) for line, point in zip(lines, points, strict=True)]
     return [*before, *unfolded, *after], notice
 

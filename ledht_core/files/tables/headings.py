@@ -16,6 +16,10 @@ MAX_HEADER_LINES = 1000
 #: How JASCO and Shimadzu, LabSpec, PerkinElmer and Ocean Optics name the axis and the values.
 _X_FIELD = r"^#* ?(?:X ?UNITS?|X-?AXIS UNITS?|AxisUnit\[1\])\b[=: ]*(.*)|^#GR\n(.*)"
 _Y_FIELD = r"^#* ?(?:Y ?UNITS?|Y-?AXIS UNITS?|AxisUnit\[0\])\b[=: ]*(.*)|^#GR\n.*\n(.*)"
+#: Origin heads a column with its name, its unit and a comment.
+_ORIGIN_ROWS = 3
+#: A lone word this long or longer is a title, and not the axis's unit.
+_TITLE_LENGTH = 8
 
 
 class Headings(NamedTuple):
@@ -38,11 +42,13 @@ def find_fields(table: Table) -> tuple[str, str]:
     x, y = ((match[1] or match[2] or "").strip() if match else "" for match in found)
     if not x and re.search(r"^XAxis mode: Wavelengths|^SpectraSuite Data File", text, re.M):
         x = "Wavelength (nm)"
-    if not x and len(table.above) >= 3 and len(table.columns) == 2:
-        # Origin heads a column with its name, its unit and a comment.
-        axis, values = ([cell(row, k) for row in table.above[-3:]] for k in table.columns)
+    if not x and len(table.above) >= _ORIGIN_ROWS and len(table.columns) == 2:
+        axis, values = (
+            [cell(row, k) for row in table.above[-_ORIGIN_ROWS:]] for k in table.columns
+        )
         if names_a_spectral_axis(axis[0]) and not axis[2] and values[2]:
-            x, y = " ".join(axis).strip(), " ".join(values[:2])
+            x = " ".join(axis).strip()
+            y = " ".join(values[:2])
     return x, "" if "Y2UNITS" in text else y
 
 
@@ -68,7 +74,7 @@ def find_headings(table: Table) -> Headings:
         if len(cells) <= columns[-1] and not (len(cells) > 1 and find_unit(" ".join(cells))):
             if re.fullmatch(r"[-=_\s]+", "".join(cells)):
                 continue
-            if not found and find_unit(cells[0]) and len(cells[0]) < 8:
+            if not found and find_unit(cells[0]) and len(cells[0]) < _TITLE_LENGTH:
                 found.append([cells[0], *blank[1:]])
                 continue
             break

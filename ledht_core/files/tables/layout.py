@@ -22,6 +22,12 @@ from .wide import has_only_places, wide_table
 
 #: A line of a header is no longer than this many words.
 _HEADER_CELLS = 40
+#: The share of an axis's steps that may go backwards, as where ranges were joined.
+_TURNS = 0.05
+#: Once it is sorted, a shuffled axis has gaps within this ratio, and a spectrum does not.
+_GAP_RATIO = 5
+#: Fewer numbers than this may count 1, 2, 3 by chance.
+_COUNTED = 4
 
 
 def interpret(tables: list[Table], options: Options, notes: list[str]) -> list[Part]:
@@ -104,8 +110,13 @@ def _parts(table: Table, options: Options, *, preamble: bool) -> list[Part]:
                 )
             )
         # pandas heads columns with 0, 1 … and others with 1, 2 …, which chance gives more often.
-        counted = is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] > 3)
-        if counted and len(numbers) > 3 and not any(names) and not is_even(numbers[:4, 0]):
+        counted = is_counter(numbers[0]) and (numbers[0, 0] == 0 or numbers.shape[1] >= _COUNTED)
+        if (
+            counted
+            and len(numbers) >= _COUNTED
+            and not any(names)
+            and not is_even(numbers[:_COUNTED, 0])
+        ):
             notes.append(
                 Notice("left-out", f"Line {lines[0]} is left out, as the numbers of the columns.")
             )
@@ -204,7 +215,7 @@ def _split_axes(
 
 def _with_its_unit(name: str, unit: str) -> str:
     """Join a heading and the cell below it. A bare factor there is part of the unit."""
-    if name and re.match(r"1(?:0|e)", unit):
+    if name and unit.startswith(("10", "1e")):
         return f"{name} ({unit})"
     return f"{name} {unit}".strip()
 
@@ -212,12 +223,13 @@ def _with_its_unit(name: str, unit: str) -> str:
 def _group(series: Array, names: list[str], which: int) -> dict[int | None, list[int]]:
     """Return the spectra of each axis. An index, or the same axis again, belongs to none."""
     groups: dict[int | None, list[int]] = {which: []}
+    firsts = series[:, 0].tolist()
     axis = which
     for k, column in enumerate(series):
         is_index = k < which and looks_like_axis(column) and not stated(names[k]).quantity
         if k == which or is_index:
             continue
-        if column[0] == series[which, 0] and np.array_equal(column, series[which], equal_nan=True):
+        if firsts[k] == firsts[which] and np.array_equal(column, series[which], equal_nan=True):
             axis = which
         elif (
             k > which
@@ -251,9 +263,10 @@ def _find_axis(series: Array, names: list[str]) -> int | str:
     known = first[np.isfinite(first)]
     steps = np.diff(known)
     turns = min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0))
-    ordered = turns <= (len(steps) >= CONVINCING) or turns < 0.05 * len(steps)
+    forgiven = 1 if len(steps) >= CONVINCING else 0
+    ordered = turns <= forgiven or turns < _TURNS * len(steps)
     gaps = np.diff(np.sort(known))
-    if ordered or names_an_axis(names[0]) or 0 < gaps.max() < 5 * gaps.min():
+    if ordered or names_an_axis(names[0]) or 0 < gaps.max() < _GAP_RATIO * gaps.min():
         return 0
     for k in range(1, len(series)):
         if names_an_axis(names[k]) and looks_like_axis(series[k]):

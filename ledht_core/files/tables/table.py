@@ -14,6 +14,10 @@ from .cells import Row
 
 MAX_CELLS = 50_000_000
 _COMMENT = ("#", "%", "//", "!")
+#: With more rows than this, a column that has one number is a mistake in that row.
+_FEW_ROWS = 4
+#: A row whose position is within this many steps of the table's end belongs to the table.
+_NEAR_STEPS = 3
 
 
 class Table(NamedTuple):
@@ -127,7 +131,7 @@ def _drop_counts(rows: list[Row], run: list[int], usual: int, *, aligned: bool) 
         run.pop(0)
     counts_the_rest = rows[run[0]].filled < usual and rows[run[0]].numbers[0] == len(run) - 1
     if (
-        len(run) > 3
+        len(run) >= _FEW_ROWS
         and counts_the_rest
         and not is_even(np.array([rows[k].numbers[0] for k in run[:3]]))
     ):
@@ -162,7 +166,7 @@ def _as_array(body: list[Row], *, aligned: bool) -> tuple[Array, Array]:
         out[: len(row.numbers)] = row.numbers
     filled = np.count_nonzero(~np.isnan(numbers), axis=0)
     columns = np.flatnonzero(filled)
-    if len(body) > 4 and filled[columns[-1]] == 1:
+    if len(body) > _FEW_ROWS and filled[columns[-1]] == 1:
         line = body[int(np.argmin(np.isnan(numbers[:, columns[-1]])))].line
         raise InputError(f"Line {line} has more values than the other lines.")
     if not aligned:
@@ -212,7 +216,7 @@ def _is_broken(row: Row, edge: list[Row], numeric: set[int], usual: int) -> bool
     if len(edge) < 2 or any(len(r.numbers) <= first for r in (row, *edge)):
         return False
     x, nearest, following = (r.numbers[first] for r in (row, *edge))
-    return bool(0 < (x - nearest) / (nearest - following or np.inf) <= 3)
+    return bool(0 < (x - nearest) / (nearest - following or np.inf) <= _NEAR_STEPS)
 
 
 def _heads_a_wide_table(row: Row, wrong: set[int]) -> bool:

@@ -13,6 +13,8 @@ from .cells import Row, find_decimal, number, parse_row
 
 MAX_LINES = 1_000_000
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+#: An axis hardly repeats, so with a smaller share of distinct values it is a number's whole part.
+_DISTINCT = 0.7
 
 
 class Dialect(NamedTuple):
@@ -92,7 +94,8 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
             # A quoted heading may hold line breaks. A lone quote mark in a title does not.
             for more in range(index + 1, min(index + 4, len(lines))):
                 if lines[more].count('"') % 2:
-                    line, resume = " ".join(lines[index : more + 1]), more + 1
+                    line = " ".join(lines[index : more + 1])
+                    resume = more + 1
                     break
         if '"' in line:
             spaced = line.strip().replace("\t", " ") if delimiter == " " else line
@@ -133,4 +136,4 @@ def _is_one_column(lines: list[str], options: Options) -> bool:
     wholes = [match[1] for match in pairs if match]
     if len(wholes) < len(lines) / 2 or options.decimal == ".":
         return False
-    return options.decimal == "," or len(set(wholes)) < 0.7 * len(wholes)
+    return options.decimal == "," or len(set(wholes)) < _DISTINCT * len(wholes)

@@ -23,11 +23,8 @@ def wide_table(table: Table) -> Spectra | None:
     """Read the columns whose headings are positions. Return None if it is not such a table."""
     if not table.above or len(table.columns) < CONVINCING:
         return None
-    if (
-        names_a_spectral_axis(cell(table.above[-1], table.columns[0]))
-        and len(table.numbers) > 1
-        and looks_like_axis(table.numbers[:, 0])
-    ):
+    corner = cell(table.above[-1], table.columns[0])
+    if names_a_spectral_axis(corner) and looks_like_axis(table.numbers[:, 0]):
         return None
     names = [cell(table.above[-1], column) for column in table.columns]
     found = _longest_run(names)
