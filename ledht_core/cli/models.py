@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -15,25 +16,31 @@ from ..library.estimator import LeDHT, as_model, load
 from ..matrix.learned import LearnedMatrix
 from ..matrix.own_materials.examples import window_of
 from ..matrix.recipe import Recipe
-from ..pipeline import plan
+from ..pipeline import plan, preview
 from .inputs import find_recipe, open_input, protect_inputs, read_axis, request_from
 from .messages import say
+from .process import show
+
+#: With no axis, a model is trained on as many points as the paper's.
+DEFAULT_POINTS = 401
 
 
 def train(arguments: Namespace) -> None:
     """Train a recipe on the axis that the arguments or its file give, or on 401 points."""
     check_suffix(arguments.output, (".npz",))
     protect_inputs(arguments, [arguments.output])
-    chosen = arguments.examples and arguments.recipe == "auto"
-    recipe, axis = ("auto", None) if chosen else find_recipe(arguments.recipe)
+    recipe: Recipe | str = "auto"
+    axis = None
+    if not (arguments.examples and arguments.recipe == "auto"):
+        recipe, axis = find_recipe(arguments.recipe)
     if arguments.axis:
-        axis = read_axis(arguments.axis)[0]
+        axis = read_axis(arguments.axis).positions
     if arguments.examples:
         model = _from_examples(arguments, recipe, axis)
     elif arguments.window or arguments.unit:
         raise InputError("--window and --unit go with --examples.")
     elif axis is None or arguments.points is not None:
-        n = check_length(401 if arguments.points is None else arguments.points)
+        n = check_length(DEFAULT_POINTS if arguments.points is None else arguments.points)
         model = LeDHT(recipe).fit(np.zeros(n))
     else:
         model = LeDHT(recipe, axis).fit()
@@ -48,11 +55,12 @@ def _from_examples(arguments: Namespace, recipe: Recipe | str, axis: Array | Non
     examples = [replace(spectra, unit=spectra.unit or arguments.unit) for spectra in files]
     if axis is None and not arguments.window:
         raise InputError("With --examples, give the narrow window: --axis FILE, or --window.")
-    unit = (arguments.axis and read_axis(arguments.axis).unit) or examples[0].unit
-    whole = examples[0] if axis is None else replace(examples[0], axis=axis, unit=unit)
-    return LeDHT(recipe, examples=examples).fit(
-        window_of(whole, arguments.window, arguments.points)
-    )
+    whole = examples[0]
+    if axis is not None:
+        stated_unit = read_axis(arguments.axis).unit if arguments.axis else None
+        whole = replace(whole, axis=axis, unit=stated_unit or whole.unit)
+    window = window_of(whole, arguments.window, arguments.points)
+    return LeDHT(recipe, examples=examples).fit(window)
 
 
 def tune(arguments: Namespace) -> None:
@@ -61,17 +69,17 @@ def tune(arguments: Namespace) -> None:
     protect_inputs(arguments, [arguments.output])
     with open_input(arguments) as [spectra]:
         made = plan(spectra, request_from(arguments, method="auto"))
-    if not isinstance(made.transform, LearnedMatrix):
+        findings = preview(spectra, made)
+    if "recipe" not in made.transform.describe():
         raise InputError(f"{made.kind.title} has no recipe to choose.")
-    model = as_model(made.transform)
+    model = as_model(cast(LearnedMatrix, made.transform))
     if suffix == ".npz":
         model.save(arguments.output)
     else:
         with replacing(arguments.output) as partial:
             partial.write_text(to_toml(model.recipe_, model.reasons_), "utf-8")
     print(model.recipe_, *(f"- {reason}" for reason in model.reasons_), sep="\n")
-    for warning in made.warnings:
-        say(f"warning: {warning}")
+    show(finding for finding in findings if finding.level != "note")
 
 
 def report(arguments: Namespace) -> None:
