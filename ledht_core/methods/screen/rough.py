@@ -8,35 +8,50 @@ from ...base.validation import Array
 _ORDER = 4
 #: It is summed in cells of this many points.
 _CELL = 8
-#: A cell is suspect if it has this many times the roughness of the cells two and three away.
-#: White noise gets there in one cell of a few hundred, and a spike of 12σ nearly always.
-_SUSPECT = 9
+#: A cell is suspect if it has this many times the roughness of the cells two and three away, and
+#: of the typical one within `_AROUND`. A spike of 15σ nearly always gets there.
+_SUSPECT = 12
+_AROUND = 6
+#: A spike's fourth difference is three times its second, and a resolved band's is less than it.
+_SHARP = 1.3
 #: This many numbers are taken at a time, so that they stay in the processor's cache.
-_CACHED = 2**15
+_CACHED = 2**16
 
 
 def rough_places(f: Array, least: Array) -> tuple[Array, Array]:
     """Return the row and point of each suspect place. A row's `least` is too small to count."""
     roughness = _roughness(f)
+    row, cell = _standing_out(roughness)
+    own = roughness[row, cell]
+    # The cells beside it may be quiet by chance, so it must also pass the median of many.
+    around = (cell[:, None] + np.arange(-_AROUND, _AROUND + 1)) % roughness.shape[1]
+    typical = np.sort(roughness[row[:, None], around], axis=1)[:, _AROUND - 1]
+    counts = (own > _SUSPECT * least[row] ** 2) & (own > _SUSPECT * typical)
+    row, cell = row[counts], cell[counts]
+
+    # Points come first here, since NumPy reduces that axis fastest.
+    points = cell * _CELL + np.arange(_CELL + _ORDER)[:, None]
+    second = np.diff(f[row, np.minimum(points, f.shape[1] - 1)].astype(float), 2, axis=0)
+    fourth = np.abs(np.diff(second, 2, axis=0))
+    fourth[points[_ORDER:] >= f.shape[1]] = 0
+    sharp = fourth.max(axis=0) > _SHARP * np.abs(second[1:-1]).max(axis=0)
+    centres = cell * _CELL + fourth.argmax(axis=0) + _ORDER // 2
+    return row[sharp], centres[sharp]
+
+
+def _standing_out(roughness: Array) -> tuple[Array, Array]:
+    """Return the row and number of each cell that is far rougher than those near it."""
     cells = roughness.shape[1]
     # Near an end, the cells that are missing on one side are taken from further on the other.
     before = np.minimum([4, 5, 6], cells - 1)
     after = np.maximum(cells - np.array([7, 6, 5]), 0)
     padded = np.concatenate([roughness[:, before], roughness, roughness[:, after]], axis=1)
-    # The rougher cell of the rougher side is left out, as it may hold a band or another spike.
+    # The quieter side counts, as the other may hold a band or another spike.
     pairs = padded[:, :-1] + padded[:, 1:]
-    higher = np.maximum(padded[:, :-1], padded[:, 1:])
-    usual = pairs[:, :-5] + pairs[:, 5:]
-    usual -= np.maximum(higher[:, :-5], higher[:, 5:])
-    usual *= _SUSPECT / 3
+    usual = np.minimum(pairs[:, :-5], pairs[:, 5:])
+    usual *= _SUSPECT / 2
     row, cell = np.divmod(np.flatnonzero(roughness > usual), cells)
-    counts = roughness[row, cell] > _SUSPECT * least[row] ** 2
-    row, cell = row[counts], cell[counts]
-
-    points = np.minimum(cell[:, None] * _CELL + np.arange(_CELL + _ORDER), f.shape[1] - 1)
-    sizes = np.abs(np.diff(f[row[:, None], points].astype(float), _ORDER))
-    sizes[points[:, :_CELL] + _ORDER >= f.shape[1]] = 0
-    return row, cell * _CELL + sizes.argmax(axis=1) + _ORDER // 2
+    return row, cell
 
 
 def _roughness(f: Array) -> Array:

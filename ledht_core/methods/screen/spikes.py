@@ -56,6 +56,7 @@ _RUNS = [
     for start in range(_REACH - width, _REACH + 2)
 ]
 _RUN_EVENNESS = np.array([[_EVENNESS[run.stop - run.start]] for run in _RUNS])
+_RUN_MARGIN = np.array([[_MARGIN[run.stop - run.start]] for run in _RUNS])
 
 
 def spikes(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | None:
@@ -102,13 +103,14 @@ def _first_test(values: Array, inside: Array) -> tuple[Array, Array]:
     misses, bends, twists = (np.abs(matrix @ values.T) for matrix in _trials())
     height = misses.max(axis=1)
     curvature = np.minimum(bends.max(axis=1), twists.max(axis=1) / 2)
-    near_an_end = ~inside[:, _REACH - 2 * _FLANK : _REACH + 2 * _FLANK].all(axis=1)
     whole = misses.min(axis=1) >= _RUN_EVENNESS * height
-    hopeful = ((height > _IN_CURVATURE * curvature) & whole) | near_an_end
+    merit = np.where(whole, height / _RUN_MARGIN, 0)
+    near_an_end = ~inside[:, _REACH - _FLANK - 3 : _REACH + _FLANK + 4].all(axis=1)
+    hopeful = (merit > _IN_CURVATURE * curvature) | near_an_end
     noise = np.zeros(len(values))
     if (some := hopeful.any(axis=0)).any():
         noise[some] = estimate_noise(values[some], 3)
-    return hopeful & (height > _IN_NOISE * noise), noise
+    return hopeful & (merit > _IN_NOISE * noise), noise
 
 
 @cache
@@ -122,9 +124,9 @@ def _trials() -> tuple[Array, Array, Array]:
         mended[:, run] = _bridged(unit, np.arange(len(unit), dtype=float), run)
         flanks = mended[:, run.start - _FLANK : run.stop + _FLANK]
         # Narrower runs repeat their last column, so that all have one shape.
-        short = [(0, 0), (0, widest - (run.stop - run.start))]
+        short = widest - (run.stop - run.start)
         parts = (unit - mended)[:, run], np.diff(flanks, 2), np.diff(flanks, 4)
-        trials.append([np.pad(part, short, mode="edge").T for part in parts])
+        trials.append([np.vstack([part.T, part.T[[-1] * short]]) for part in parts])
     misses, bends, twists = (np.array(each) for each in zip(*trials, strict=True))
     return misses, bends, twists
 
