@@ -11,6 +11,7 @@ from ..kinds import KINDS
 from ..kinds.kind import Kind
 from ..kinds.options import number_or_name
 from ..matrix.recipe import PRESETS
+from .export import add_export
 from .messages import CREDITS
 
 _RECIPE = f"a TOML file, or a preset: {', '.join(PRESETS)}"
@@ -107,6 +108,7 @@ def parser() -> argparse.ArgumentParser:
 
     sub = command("report", "models.report", "describe a model in one HTML file", "the .html file")
     sub.add_argument("model", type=Path)
+    add_export(command)
 
     sub = command(
         "measured", "workbench.measured", "write measured k, n or CARS counts", "a .csv file"

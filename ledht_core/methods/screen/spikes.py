@@ -70,7 +70,7 @@ def spikes(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | Non
     # Beyond an end the points are mirrored, which serves for the noise and the first test.
     mirrored = len(x) - 1 - np.abs(len(x) - 1 - np.abs(places))
     values = f[row[:, None], mirrored].astype(float)
-    hopeful, noise = _first_test(values, inside)
+    hopeful, noise = _first_test(values, inside, expected)
     if not len(kept := np.flatnonzero(hopeful.any(axis=0))):
         return None
     row, places, noise = row[kept], places[kept], noise[kept]
@@ -95,12 +95,13 @@ def spikes(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | Non
     return mask
 
 
-def _first_test(values: Array, inside: Array) -> tuple[Array, Array]:
+def _first_test(values: Array, inside: Array, expected: Expected) -> tuple[Array, Array]:
     """Return which runs are worth scoring at each place, and the noise there.
 
     These are the tests of `_score` that are linear in the values, made for all runs at once.
     """
-    misses, bends, twists = (np.abs(matrix @ values.T) for matrix in _trials())
+    signed, bends, twists = (matrix @ values.T for matrix in _trials())
+    misses, bends, twists = np.abs(signed), np.abs(bends), np.abs(twists)
     height = misses.max(axis=1)
     curvature = np.minimum(bends.max(axis=1), twists.max(axis=1) / 2)
     whole = misses.min(axis=1) >= _RUN_EVENNESS * height
@@ -110,7 +111,9 @@ def _first_test(values: Array, inside: Array) -> tuple[Array, Array]:
     noise = np.zeros(len(values))
     if (some := hopeful.any(axis=0)).any():
         noise[some] = estimate_noise(values[some], 3)
-    return hopeful & (merit > _IN_NOISE * noise), noise
+    banded = np.sign(signed.sum(axis=1)) != -expected.bands
+    as_band = np.where(banded, _IN_BANDS * (curvature - _NOISE_CURVATURE * noise), 0)
+    return hopeful & (merit > _IN_NOISE * noise) & ((merit > as_band) | near_an_end), noise
 
 
 @cache
