@@ -144,14 +144,14 @@ class Result(NamedTuple):
 
 def run(spectra: Spectra, request: Request) -> Result:
     """Process spectra that are in memory."""
-    made = plan(spectra, request, check=False)
+    made = plan(spectra, request)
     arrays, report = made.apply(spectra.values)
     tally = Tally(spectra)
     tally.add(report)
     return Result(arrays, made, (*made.findings, *tally.findings()), spectra, request)
 
 
-def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
+def plan(spectra: Spectra, request: Request) -> Plan:
     """Decide how to process spectra, which may still be in their file."""
     if request.dtype not in (np.float32, np.float64, float, "float32", "float64"):
         raise InputError(f"dtype must be float32 or float64; got {request.dtype!r}.")
@@ -204,8 +204,7 @@ def plan(spectra: Spectra, request: Request, *, check: bool = True) -> Plan:
     outputs = kind.outputs(request.std)
     wanted = request.arrays or tuple(output.name for output in outputs)
     dtype = np.dtype(request.dtype)
-    made = Plan(kind, transform, select, screen, outputs, wanted, dtype, (*dict.fromkeys(found),))
-    return replace(made, findings=tuple(preview(spectra, made))) if check else made
+    return Plan(kind, transform, select, screen, outputs, wanted, dtype, (*dict.fromkeys(found),))
 
 
 def preview(spectra: Spectra, made: Plan) -> list[Finding]:

@@ -41,7 +41,7 @@ def process(arguments: Namespace) -> None:
     )
     with ExitStack() as stack:
         each = stack.enter_context(open_input(arguments, several=is_table(arguments.output)))
-        plans = [plan(spectra, request, check=False) for spectra in each]
+        plans = [plan(spectra, request) for spectra in each]
         written = result_paths(arguments.output, plans[0].outputs)
         protect_inputs(arguments, written)
         if arguments.provenance:

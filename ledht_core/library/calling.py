@@ -51,7 +51,7 @@ def call(given: Any, axis: ArrayLike | None, request: Request, n: int | None = N
 
 
 def _lazily(spectra: Spectra, request: Request) -> Result:
-    made = plan(spectra, request, check=False)
+    made = plan(spectra, request)
     rows: Any = spectra.values
     rows = rows.rechunk({1: -1})
     stacked = rows.map_blocks(

@@ -36,7 +36,7 @@ def window_study(
     Where the constant is unknown, a value is measured from the mean over the part that all windows
     share. Anchors are left out. `truth` is on the points of the request's own window.
     """
-    kind = plan(spectrum, request, check=False).kind
+    kind = plan(spectrum, request).kind
     order = np.argsort(kind.scale.positions)
     x, n = kind.scale.positions[order], len(order)
     if not len(at) or min(at) < x[0] or max(at) > x[-1] or n < 32:

@@ -104,7 +104,7 @@ def solve(job: Job) -> Answer:
         )
         method: Any = job.method or None
         if isinstance(method, Design):
-            method = fitted(method, plan(spectra, request, check=False).kind.axis.values)[0]
+            method = fitted(method, plan(spectra, request).kind.axis.values)[0]
         request = replace(request, method=method)
         return answer._replace(request=request, result=run(spectra, request))
     except Missing as missing:
@@ -196,7 +196,7 @@ def compare(
     main, others = made.outputs[0].name, {}
     for label, rival in rivals.items():
         with suppress(InputError):  # A classical method may refuse what the learned one takes.
-            others[label] = apply(plan(spectra, replace(rival, std=False), check=False))
+            others[label] = apply(plan(spectra, replace(rival, std=False)))
     measured = None
     if spectra.real_part is not None and kind.quantity == spectra.quantity:
         measured = made.select(spectra.real_part[index])

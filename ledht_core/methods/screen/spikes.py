@@ -55,6 +55,10 @@ _RUNS = [
     for width in _EVENNESS
     for start in range(_REACH - width, _REACH + 2)
 ]
+#: The points that those runs and their flanks cover.
+_NEAR = slice(min(run.start for run in _RUNS) - _FLANK, _RUNS[-1].stop + _FLANK)
+#: Places are tried this many at a time, which keeps the trials in the processor's cache.
+_AT_ONCE = 256
 _RUN_EVENNESS = np.array([[_EVENNESS[run.stop - run.start]] for run in _RUNS])
 _RUN_MARGIN = np.array([[_MARGIN[run.stop - run.start]] for run in _RUNS])
 
@@ -100,20 +104,29 @@ def _first_test(values: Array, inside: Array, expected: Expected) -> tuple[Array
 
     These are the tests of `_score` that are linear in the values, made for all runs at once.
     """
-    signed, bends, twists = (matrix @ values.T for matrix in _trials())
-    misses, bends, twists = np.abs(signed), np.abs(bends), np.abs(twists)
-    height = misses.max(axis=1)
-    curvature = np.minimum(bends.max(axis=1), twists.max(axis=1) / 2)
-    whole = misses.min(axis=1) >= _RUN_EVENNESS * height
-    merit = np.where(whole, height / _RUN_MARGIN, 0)
-    near_an_end = ~inside[:, _REACH - _FLANK - 3 : _REACH + _FLANK + 4].all(axis=1)
+    parts = [_try_all(values[k : k + _AT_ONCE]) for k in range(0, len(values), _AT_ONCE)]
+    merit, curvature, side = (np.hstack(each) for each in zip(*parts, strict=True))
+    near_an_end = ~inside[:, _NEAR].all(axis=1)
     hopeful = (merit > _IN_CURVATURE * curvature) | near_an_end
     noise = np.zeros(len(values))
     if (some := hopeful.any(axis=0)).any():
         noise[some] = estimate_noise(values[some], 3)
-    banded = np.sign(signed.sum(axis=1)) != -expected.bands
+    banded = side != -expected.bands
     as_band = np.where(banded, _IN_BANDS * (curvature - _NOISE_CURVATURE * noise), 0)
     return hopeful & (merit > _IN_NOISE * noise) & ((merit > as_band) | near_an_end), noise
+
+
+def _try_all(values: Array) -> tuple[Array, Array, Array]:
+    """Return each run's height over its margin, the curvature that it leaves, and its side."""
+    # Single precision is enough once the level is taken out.
+    near = values[:, _NEAR]
+    near = (near - near[:, :1]).T.astype(np.float32)
+    signed, bends, twists = (matrix @ near for matrix in _trials())
+    misses = np.abs(signed)
+    height = misses.max(axis=0)
+    whole = misses.min(axis=0) >= _RUN_EVENNESS * height
+    curvature = np.minimum(np.abs(bends).max(axis=0), np.abs(twists).max(axis=0) / 2)
+    return np.where(whole, height / _RUN_MARGIN, 0), curvature, np.sign(signed.sum(axis=0))
 
 
 @cache
@@ -130,7 +143,9 @@ def _trials() -> tuple[Array, Array, Array]:
         short = widest - (run.stop - run.start)
         parts = (unit - mended)[:, run], np.diff(flanks, 2), np.diff(flanks, 4)
         trials.append([np.vstack([part.T, part.T[[-1] * short]]) for part in parts])
-    misses, bends, twists = (np.array(each) for each in zip(*trials, strict=True))
+    misses, bends, twists = (
+        np.stack(each, axis=1, dtype=np.float32)[..., _NEAR] for each in zip(*trials, strict=True)
+    )
     return misses, bends, twists
 
 
