@@ -23,9 +23,9 @@ def rough_places(f: Array, least: Array) -> tuple[Array, Array]:
     roughness = _roughness(f)
     row, cell = _standing_out(roughness)
     own = roughness[row, cell]
-    # The cells beside it may be quiet by chance, so it must also pass the median of many.
+    # The cells beside it may be quiet by chance, so it must also pass a typical one of many.
     around = (cell[:, None] + np.arange(-_AROUND, _AROUND + 1)) % roughness.shape[1]
-    typical = np.sort(roughness[row[:, None], around], axis=1)[:, _AROUND - 1]
+    typical = np.sort(roughness[row[:, None], around], axis=1)[:, _AROUND - 2]
     counts = (own > _SUSPECT * least[row] ** 2) & (own > _SUSPECT * typical)
     row, cell = row[counts], cell[counts]
 
@@ -46,9 +46,11 @@ def _standing_out(roughness: Array) -> tuple[Array, Array]:
     before = np.minimum([4, 5, 6], cells - 1)
     after = np.maximum(cells - np.array([7, 6, 5]), 0)
     padded = np.concatenate([roughness[:, before], roughness, roughness[:, after]], axis=1)
-    # The quieter side counts, as the other may hold a band or another spike.
+    # The two quietest of the four count, as the others may hold a band or more spikes.
     pairs = padded[:, :-1] + padded[:, 1:]
     usual = np.minimum(pairs[:, :-5], pairs[:, 5:])
+    lower = np.minimum(padded[:, :-1], padded[:, 1:])
+    np.minimum(usual, lower[:, :-5] + lower[:, 5:], out=usual)
     usual *= _SUSPECT / 2
     row, cell = np.divmod(np.flatnonzero(roughness > usual), cells)
     return row, cell
