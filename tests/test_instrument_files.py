@@ -124,7 +124,7 @@ def test_pairs_of_columns_on_different_ranges_are_read_and_written_back(tmp_path
         results_writer(tmp_path / "out.csv") as opener,
     ):
         for one in each:
-            with opener(one, Scale(one.axis, "nm", "nm"), [Output("g", "g")], float) as write:
+            with opener(one, Scale(one.axis, "nm", "nm"), [Output("g", "g")], float, str) as write:
                 write(slice(0, 1), {"g": -one.values})
     back = read_spectra(tmp_path / "out.csv", columns=["g b"])
     np.testing.assert_array_equal([back.axis, *back.values], [X[:5] / 2, -ROWS[1, :5]])

@@ -91,10 +91,11 @@ class _Scale(NamedTuple):
 
 def with_unit(spectra: Spectra, label: str) -> Spectra:
     """Return the spectra with the unit that `label` gives their axis, and any factor applied."""
-    text = plain(label)
+    text = re.sub(r"^[xX]\d+ ", "x ", plain(label))  # "x2" is the second axis, and no factor.
     steps: tuple[Step, ...] = ()
     doubtful = False
-    if logarithm := find_logarithm(text):
+    # Later in a heading, "log" says how the points are spaced.
+    if re.match("(?i)l[ogn]", text) and (logarithm := find_logarithm(text)):
         text = logarithm.rest
         steps = logarithm.steps
     factor = find_factor(text, _ANY_UNIT)
@@ -114,7 +115,8 @@ def with_unit(spectra: Spectra, label: str) -> Spectra:
             # "Wavenumber × 10^-3" is written over numbers that were divided by 1000.
             value = 1 / value if scale.unit in WAVELENGTHS else max(value, 1 / value)
         steps += (Step("times", value),)
-        doubtful = factor.flattened or not factor.in_unit
+        divided = bool(re.search(r"/ ?10+$", label))  # As in "nm/1000".
+        doubtful = factor.flattened or divided or not factor.in_unit
     if scale.factor != 1:
         steps += (Step("times", scale.factor),)
     if not steps:

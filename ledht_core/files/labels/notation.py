@@ -21,6 +21,8 @@ _CASES: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"(?<=[(/ ])(?:mau|MAU|Mau|mod|MOD)(?=\))": lambda match: f"m{match[0][1:].upper()}",
     r"(?<=\()(?:db|DB|Db)\b": "dB",
     r"(?<![A-Za-z])(?:[CMUNK]M|Cm)(?![A-Za-z])": lambda match: match[0].lower(),
+    r"\((?:m|M) (?:Au|au|AU)\)": "(mAU)",
+    r"\bcm 1(?=\))": "cm-1",
     r"\bm(?=\^?-1 ?cm)": "M",
 }
 _POWER = (
@@ -115,6 +117,9 @@ def plain(heading: str) -> str:
     text = re.sub(r"\\mu ?", "u", text)
     text = re.sub(r"\\(?:mathrm|rm|text)|[${}\\]", "", text).translate(_SIGNS)
     text = re.sub(r"\^\(([-+]?\d+)\)", r"^\1", text)
+    # In a name such as "nu_10_3_cm_1", underscores stand where the signs were.
+    text = re.sub(r"(?<![A-Za-z])([cmun]m)_1(?!\d)", r"\1-1", text)
+    text = re.sub(r"(?<=_)10_(\d)_(?=[cmun]m-1)", r"10^\1 ", text)
     for lost, restored in _CASES.items():
         text = re.sub(lost, restored, text)
     return " ".join(text.replace("_", " ").split())
