@@ -143,9 +143,11 @@ def test_guessed_bands_far_above_the_window_add_no_constant():
 
 def test_a_cut_band_gets_a_warning_only_if_it_leaves_n_in_doubt():
     x, _, k = window("toluene", 650, 4000, 6401)
-    assert not for_k(Axis(x)).check(k[None])
+    assert not any(flag.rows.any() for flag in for_k(Axis(x)).apply(k[None]).flags)
     x, _, k = window("toluene", 740, 1000)
-    assert "cuts absorption at its low" in for_k(Axis(x)).check(k[None])[0]
+    assert "cuts absorption at its low" in next(
+        flag.words for flag in for_k(Axis(x)).apply(k[None]).flags if flag.rows.any()
+    )
 
 
 def test_a_window_that_it_never_trained_on_is_left_to_the_causal_transform():

@@ -4,8 +4,10 @@ For a signal that is linear between its points, (1/π) P∫ f(ν′) [1/(ν′ �
 sum of logarithms. The second term is the signal's mirror image at negative frequency.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy import sparse
+from numpy.polynomial import chebyshev
 
 from .validation import Array
 
@@ -18,11 +20,18 @@ _FLOOR = 1e-9
 _ABRUPT = 1e-10
 #: Nodes in ln ν from which the mirror term is interpolated.
 _MIRROR_NODES = 40
-#: A run of at most this many points gets its integral term by term.
-_LEAF = 64
-#: Where the integral over distant points is computed, to be interpolated to the points of a run.
-_NODES = np.polynomial.chebyshev.chebpts1(12)
-_TO_SERIES = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, len(_NODES) - 1)).T
+#: A run of at most this many points gets the integral over its neighbours term by term.
+_LEAF = 128
+#: Points more than this many half-widths from a run's middle, in ln ν, are distant. Their integral
+#: is smooth across the run, and a Chebyshev series of this many terms holds it to about 1e-7.
+_DISTANT = 2.2
+_TERMS = 12
+#: The series serves a run whose last frequency is less than this many times its first.
+_WIDEST_RUN = 6
+_NODES = chebyshev.chebpts1(_TERMS)
+_NODES_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1)).T
+#: An axis of more points keeps its weights in single precision, which halves their memory.
+_LONG_AXIS = 40_000
 
 
 def hat_integrals(x: Array, at: Array, mirror: int = 1) -> Array:
@@ -118,72 +127,150 @@ class Mirror:
         return np.asarray(f @ self._to_nodes @ self._to_points)
 
 
+class _Weights(NamedTuple):
+    """A matrix that takes a signal's values at some consecutive `points`."""
+
+    points: slice
+    matrix: Array
+
+    def __call__(self, f: Array) -> Array:
+        return np.asarray(f[:, self.points] @ self.matrix)
+
+
+class _Run(NamedTuple):
+    """Consecutive points at which the integral is wanted, as a node of a binary tree."""
+
+    points: slice
+    #: To the series of the points that are distant from this run, but not from its parent.
+    distant: list[_Weights]
+    #: From the parent's series, if it has one, to this run's.
+    from_parent: Array | None
+    halves: list["_Run"]
+    #: A run with no halves has the weights of its near points, and its series' terms at its own.
+    near: _Weights | None = None
+    series_terms: Array | None = None
+
+
 class Inside:
     """The integral at each of the ascending points `x`, as a product that costs N log N.
 
     The signal falls to zero within one step of each end. `mirror` is 1 for an imaginary part,
     which gives the real part less its constant, and −1 for a real part, which gives minus the
     imaginary part.
+
+    >>> x = np.linspace(0, 40, 4001)
+    >>> chi = 1 / (1 - x**2 - 0.2j * x)
+    >>> bool(np.abs(Inside(x)(chi.imag[None]) - chi.real).max() < 1e-3)
+    True
     """
 
     def __init__(self, x: Array, mirror: int = 1) -> None:
-        self.x, self._mirror = x, mirror
+        self.x = x
+        self._mirror = mirror
         # An axis from zero needs a point below it: the mirror image of the next.
-        self._padded = np.r_[max(2 * x[0] - x[1], 0 if x[0] else -x[1]), x, 2 * x[-1] - x[-2]]
-        self._sharpen = _sharpening(x)
-        self._blocks: list[tuple[slice, slice, Array, Array | None]] = []
-        self._split(slice(0, len(x)), slice(0, len(x)))
-
-    def _split(self, run: slice, near: slice) -> None:
-        """Add the terms of the points `near` at the points `run`, the distant ones at low rank."""
-        targets = self.x[run]
-        if len(targets) <= _LEAF:
-            self._blocks.append((near, run, self._terms(near, targets), None))
-            return
-        if targets[-1] < 6 * targets[0]:
-            middle, half = np.sqrt(targets[0] * targets[-1]), np.log(targets[-1] / targets[0]) / 2
-            first, last = np.searchsorted(self.x, middle * np.exp([-2.2 * half, 2.2 * half]))
-            kept = slice(max(near.start, first - 1), min(near.stop, last + 1))
-            series = np.polynomial.chebyshev.chebvander(np.log(targets / middle) / half, 11)
-            for far in (slice(near.start, kept.start), slice(kept.stop, near.stop)):
-                if far.stop > far.start:
-                    terms = self._terms(far, middle * np.exp(half * _NODES))
-                    self._blocks.append((far, run, terms @ _TO_SERIES, series.T))
-            near = kept
-        self._split(slice(run.start, cut := (run.start + run.stop) // 2), near)
-        self._split(slice(cut, run.stop), near)
-
-    def _terms(self, points: slice, at: Array) -> Array:
-        terms = hat_integrals(self._padded[points.start : points.stop + 2], at, self._mirror)
-        if self.x[points.start] == 0:
-            # The point at zero is its own mirror image: odd, it vanishes; even, it counts once.
-            terms[0] *= (1 - self._mirror) / 4
-        return terms
+        before = max(2 * x[0] - x[1], 0) if x[0] else -x[1]
+        self._padded = np.r_[before, x, 2 * x[-1] - x[-2]]
+        self._bend = _second_difference(x)
+        self._dtype = np.float32 if len(x) > _LONG_AXIS else np.float64
+        self._root = self._plan(slice(0, len(x)), slice(0, len(x)), None)
 
     def __call__(self, f: Array) -> Array:
         """Return the integral of each row of `f`, at each point."""
-        f, total = f @ self._sharpen, np.zeros(f.shape)
-        for points, run, terms, series in self._blocks:
-            part = f[:, points] @ terms
-            total[:, run] += part if series is None else part @ series
+        total = np.empty(f.shape)
+        self._fill(total, np.asarray(f, float), self._root, np.zeros((len(f), _TERMS)))
         return total
 
     def at(self, positions: Array) -> Array:
         """Return the weights, points by positions, of the integral anywhere. At ∞ it is zero."""
         finite = np.isfinite(positions)
-        terms = self._terms(slice(0, len(self.x)), np.where(finite, positions, 0))
-        return np.asarray(self._sharpen @ (terms * finite))
+        weights = self._weights(slice(0, len(self.x)), np.where(finite, positions, 0))
+        return np.where(finite, weights.matrix, 0.0)
+
+    def _fill(self, total: Array, f: Array, run: _Run, series: Array) -> None:
+        """Write the integral at a run's points, given its parent's series."""
+        if run.from_parent is not None:
+            series = series @ run.from_parent
+        for weights in run.distant:
+            series = series + weights(f)
+        for half in run.halves:
+            self._fill(total, f, half, series)
+        if run.near is not None:
+            integral = run.near(f)
+            if run.series_terms is not None:
+                integral += series @ run.series_terms
+            total[:, run.points] = integral
+
+    def _plan(self, points: slice, near: slice, parent: Array | None) -> _Run:
+        """Return the run of `points`, to which the points `near` have still to be added.
+
+        `parent` holds the two ends of the run above it, if that has a series.
+        """
+        x = self.x[points]
+        ends = x[[0, -1]] if x[0] < x[-1] < _WIDEST_RUN * x[0] else None
+        distant, from_parent = [], None
+        if ends is not None:
+            nodes = _spread_over(ends, _NODES)
+            first, last = np.searchsorted(self.x, _spread_over(ends, np.array([-1, 1]) * _DISTANT))
+            kept = slice(max(near.start, first - 1), min(near.stop, last + 1))
+            for far in (slice(near.start, kept.start), slice(kept.stop, near.stop)):
+                if far.stop > far.start:
+                    used, matrix = self._weights(far, nodes)
+                    distant.append(_Weights(used, (matrix @ _NODES_TO_SERIES).astype(self._dtype)))
+            near = kept
+            if parent is not None:
+                from_parent = _series_terms(parent, nodes) @ _NODES_TO_SERIES
+        if len(x) > _LEAF:
+            middle = (points.start + points.stop) // 2
+            lower = self._plan(slice(points.start, middle), near, ends)
+            upper = self._plan(slice(middle, points.stop), near, ends)
+            return _Run(points, distant, from_parent, [lower, upper])
+        used, matrix = self._weights(near, x)
+        terms = None if ends is None else _series_terms(ends, x)
+        return _Run(
+            points, distant, from_parent, [], _Weights(used, matrix.astype(self._dtype)), terms
+        )
+
+    def _weights(self, points: slice, at: Array) -> _Weights:
+        """Return the weights of the integral at `at` over some points of the sharpened signal."""
+        hats = hat_integrals(self._padded[points.start : points.stop + 2], at, self._mirror)
+        if self.x[points.start] == 0:
+            # The point at zero is its own mirror image: odd, it vanishes; even, it counts once.
+            hats[0] *= 0 if self._mirror > 0 else 0.5
+        # Each power of the second difference draws on one more neighbour on each side.
+        reach = len(_SHARPEN)
+        used = slice(max(points.start - reach, 0), min(points.stop + reach, len(self.x)))
+        plain = np.zeros((used.stop - used.start, len(at)))
+        plain[points.start - used.start : points.stop - used.start] = hats
+        before, own, after = self._bend[:, used, None]
+        correction = np.zeros(plain.shape)
+        for coefficient in reversed(_SHARPEN):
+            term = correction + coefficient * plain
+            correction = own * term
+            correction[:-1] += before[1:] * term[1:]
+            correction[1:] += after[:-1] * term[:-1]
+        return _Weights(used, plain + correction)
 
 
-def _sharpening(x: Array) -> sparse.csr_array:
-    """Return the filter, to be applied on the right. It is bounded however uneven the axis is."""
-    below, above = np.diff(x)[:-1], np.diff(x)[1:]
-    share = 2 * above / (below + above)
-    bands = [np.r_[-share, 0], np.r_[0, np.full(len(share), 2.0), 0], np.r_[0, share - 2]]
-    bend = sparse.diags_array(bands, offsets=[1, 0, -1], format="csr")
-    total = one = sparse.eye_array(len(x), format="csr")
-    power = one
-    for weight in _SHARPEN:
-        power = power @ bend
-        total = total + weight * power
-    return total
+def _spread_over(ends: Array, places: Array) -> Array:
+    """Return the frequencies at `places`, which run from −1 to 1 between `ends`, evenly in ln ν."""
+    return np.asarray(ends[0] * (ends[1] / ends[0]) ** ((places + 1) / 2))
+
+
+def _series_terms(ends: Array, x: Array) -> Array:
+    """Return the Chebyshev polynomials in ln ν between `ends` (rows), at `x` (columns)."""
+    places = 2 * np.log(x / ends[0]) / np.log(ends[1] / ends[0]) - 1
+    return np.cos(np.arange(_TERMS)[:, None] * np.arccos(places.clip(-1, 1)))
+
+
+def _second_difference(x: Array) -> Array:
+    """Return, for each point, the weights of the point before it, itself and the point after it.
+
+    They are −1, 2, −1 on an even axis, bounded however uneven it is, and zero at the two ends.
+    """
+    steps = np.diff(x)
+    share_after = steps[1:] / (steps[:-1] + steps[1:])
+    weights = np.zeros((3, len(x)))
+    weights[0, 1:-1] = -2 * share_after
+    weights[1, 1:-1] = 2
+    weights[2, 1:-1] = -2 * (1 - share_after)
+    return weights

@@ -40,7 +40,7 @@ _FAMILIES = {
     "other metals": r"[A-Z][a-z]?(-[A-Z][a-z]?|H2|Al2)?|stainless_steel",
 }
 #: Chosen before any model was trained. Nothing in these families is trained or tuned on.
-HELD_OUT = frozenset({
+UNSEEN_FAMILIES = frozenset({
     "alcohols", "phosphonates", "nitriles", "dyes", "aluminates and garnets", "iron oxides",
     "fluorides", "carbides", "III–V semiconductors", "coinage metals",
 })  # fmt: skip
@@ -54,4 +54,4 @@ def family(substance: str) -> str:
 
 def is_unseen(substance: str) -> bool:
     """Return whether the shipped materials model has seen nothing of a substance's family."""
-    return family(substance) in HELD_OUT
+    return family(substance) in UNSEEN_FAMILIES

@@ -5,24 +5,83 @@ responses that explain the data, it prefers the one with the least height and th
 from outside, which keeps it from inventing bands.
 """
 
-import math
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ....base.axis import graded
+from ....base.binning import run_means
 from ....base.kramers_kronig import hat_integrals
-from ....base.lineshapes import response
 from ....base.noise import estimate_noise
 from ....base.validation import Array
+from .responses import absorptions
+from .selection import select
 
 #: The data are fitted, and the outside is predicted, this far from the edge in ln ν.
-_FITTED, _PREDICTED = 2.5, 7.0
-#: How closely responses are expected to follow noise-free data at the edge.
+_FITTED = 2.5
+_PREDICTED = 7.0
+#: The fit takes at least this many steps of the axis, however far they reach.
+_LEAST_STEPS = 12
+#: The step at the edge is the median of this many. No response is finer than it, or than this.
+_FIRST_STEPS = 5
+_COARSEST_STEP = 0.1
+#: The nodes outside and the cells inside: each gap is this many times the last, up to a greatest.
+_NODE_SPACING = {"ratio": 1.25, "most": 0.25}
+_CELL_SPACING = {"ratio": 1.4, "most": 0.15}
+#: The absorption falls to zero this far beyond the last node.
+_FADE = 0.2
+#: A cell is the mean of at most this many of its points.
+_CELL_POINTS = 24
+#: The noise comes from differences of this order, on the points nearest the edge if there are
+#: enough. The misfit comes from the nearest cells.
+_NOISE_ORDER = 4
+_NEAR_POINTS = 60
+_LEAST_NOISE_POINTS = 9
+_NEAR_CELLS = 10
+#: How closely responses are expected to follow noise-free data at the edge. That tolerance grows
+#: by as much again with each such depth.
 _TOLERANCE = 1e-3
-#: Conduction is preferred this much to the overdamped oscillators that can pass for it, and a
-#: metal's k to the relaxations that can.
-_CONDUCTION, _METAL = 0.1, 0.03
+_TOLERANCE_DEPTH = 0.1
+#: In χ², responses whose prices add up to the height of the data cost the square of this.
+_PRICE_WEIGHT = 10.0
+#: The effect of the outside is judged at about this many points of the window.
+_EFFECT_POINTS = 60
+#: As shares of a spectrum's height: an edge that stays below the first has nothing beyond it, a
+#: misfit below the second is none, and values below the third are rounding.
+_TRANSPARENT = 1e-5
+_NO_MISFIT = 1e-6
+_ROUNDING = 1e-9
+
+
+class EdgeFit(NamedTuple):
+    """What was found beyond one edge, with a row or a value for each spectrum."""
+
+    #: The absorption at the edge's nodes.
+    values: Array
+    #: The fit's error at the edge, as a share of the data there.
+    misfit: Array
+    #: The standard deviation of what `values` add to the real part across the window.
+    effect: Array
+
+
+def edge_nodes(x: Array, side: int) -> Array:
+    """Return the ascending frequencies at which `x` is continued, below (`side` −1) or above (+1).
+
+    >>> edge_nodes(np.linspace(99, 100, 11), 1)[:3].round(1)
+    array([100.1, 100.2, 100.3])
+    """
+    inward, _, step = _from_edge(x, side)
+    away = graded(step, _PREDICTED, **_NODE_SPACING)
+    return np.sort(x[inward[0]] * np.exp(side * away))
+
+
+def _from_edge(x: Array, side: int) -> tuple[Array, Array, float]:
+    """Return the points from an edge inwards, their depths in ln ν, and the step at the edge."""
+    inward = np.flatnonzero(x > 0)[::-side]
+    depth = np.abs(np.log(x[inward] / x[inward[0]]))
+    steps = np.diff(depth[: _FIRST_STEPS + 1])
+    return inward, depth, float(np.median(steps)) if len(steps) else _COARSEST_STEP
 
 
 class Edge:
@@ -32,86 +91,78 @@ class Edge:
     """
 
     def __init__(self, x: Array, side: int, *, squared: bool) -> None:
-        inward = np.flatnonzero(x > 0)[::-side]
+        inward, depth, step = _from_edge(x, side)
         edge = x[inward[0]]
-        depth = np.abs(np.log(x[inward] / edge))
-        step = float(np.median(np.diff(depth[:6]))) if len(depth) > 1 else 0.1
-        last = min(max(int(np.searchsorted(depth, _FITTED)), 12), len(depth) - 1)
-        #: The ascending frequencies at which the absorption is predicted.
-        self.nodes = edge * np.exp(side * graded(step, _PREDICTED, 1.25, 0.25))[::side]
-        self._nearest = inward[:60]
+        nodes = edge_nodes(x, side)
+        self._nearest = inward[:_NEAR_POINTS]
 
-        # The data are averaged in cells, which are one point wide at the edge and widen inwards.
-        ends = np.searchsorted(depth, 0.999 * graded(step, depth[last], 1.4, 0.15)).clip(0, last)
-        ends = np.unique(np.r_[0, ends, last + 1])
-        cells = [np.linspace(a, b - 1, min(b - a, 24)).astype(int) for a, b in zip(ends, ends[1:])]  # noqa: B905, RUF007
+        last = min(max(int(np.searchsorted(depth, _FITTED)), _LEAST_STEPS), len(depth) - 1)
+        cells = _cells(depth[: last + 1], step)
+        used = np.concatenate(cells)
+        self._points = inward[used]
         self._counts = np.array([len(cell) for cell in cells])
-        self._points = inward[np.concatenate(cells)]
-        self._mean = np.repeat(np.diag(1 / self._counts), self._counts, axis=0)
-        self._slack = _TOLERANCE * (1 + depth[np.concatenate(cells)] @ self._mean / 0.1)
+        self._starts = np.cumsum(self._counts) - self._counts
+        self._tolerance = _TOLERANCE * (1 + run_means(depth[used], self._starts) / _TOLERANCE_DEPTH)
 
-        u = np.r_[x[self._points], self.nodes] / edge
-        chi, price = _responses(u, side, min(step, 0.1), depth[last], squared)
-        inside, outside = np.hsplit(chi, [len(self._points)])
-        hats = np.sort(np.r_[edge, self.nodes, self.nodes[::side][-1] * math.exp(0.2 * side)])
-        effect = outside @ hat_integrals(hats, x[:: 1 + len(x) // 60])
-        cost = (price * (inside.max(axis=1) + effect.std(axis=1)) + 1e-12)[:, None]
+        end = nodes[0] / np.exp(_FADE) if side < 0 else nodes[-1] * np.exp(_FADE)
+        some = x[:: 1 + len(x) // _EFFECT_POINTS]
+        self._effects = hat_integrals(np.sort(np.r_[edge, nodes, end]), some)
+
+        relative = np.r_[x[self._points], nodes] / edge
+        shapes, prices = absorptions(
+            relative, side, min(step, _COARSEST_STEP), depth[last], squared
+        )
+        inside, outside = np.hsplit(shapes, [len(used)])
+        # Each response is scaled so that a unit of any of them costs the same.
+        size = inside.max(axis=1) + (outside @ self._effects).std(axis=1)
+        cost = (prices * size + 1e-12)[:, None]
         self._outside = outside / cost
-        self._cells = (inside / cost @ self._mean).T
+        in_cells = run_means(inside / cost, self._starts).T
+        #: A column for each response. The last row adds up what they cost.
+        self._matrix = np.vstack([in_cells, np.full(len(cost), _PRICE_WEIGHT)])
 
-    def __call__(self, f: Array) -> tuple[Array, Array]:
-        """Return the finite rows `f` at `nodes`, and the fit's relative error at the edge."""
-        y, near = f[:, self._points] @ self._mean, f[:, self._nearest]
-        height = np.abs(f).max(axis=1)
-        absorbs = (np.abs(y).max(axis=1) > 1e-9 * height) & (near.max(axis=1) >= 1e-5 * height)
-        noise = estimate_noise(near, 4) if near.shape[1] > 8 else np.zeros(len(f))
-        size, slack = np.abs(y).max(axis=1), self._slack * (np.abs(y) + np.abs(y[:, :1]))
-        errors = np.hypot(noise[:, None] / np.sqrt(self._counts), slack) + 1e-9 * size[:, None]
-        amounts, miss = np.zeros((len(f), len(self._outside))), np.zeros(y.shape)
-        for k in np.flatnonzero(absorbs):
-            amounts[k], miss[k] = self._fit(y[k] / size[k], size[k] / errors[k])
-        left = np.hypot(size * np.sqrt(np.mean(miss[:, :10] ** 2, axis=1)), noise * absorbs)
-        misfit = left / (np.abs(y[:, :10]).max(axis=1) + 1e-6 * height + 1e-300)
-        return size[:, None] * amounts @ self._outside, misfit[:, None]
+    def __call__(self, f: Array, height: Array) -> EdgeFit:
+        """Fit the finite rows `f`, whose largest absolute values are `height`."""
+        cells = run_means(f[:, self._points], self._starts)
+        size = np.abs(cells).max(axis=1)
+        near = f[:, self._nearest]
+        absorbs = (size > _ROUNDING * height) & (near.max(axis=1) >= _TRANSPARENT * height)
+        values = np.zeros((len(f), self._outside.shape[1]))
+        misfit = np.zeros(len(f))
+        if absorbs.any():
+            unit = size[absorbs, None]
+            found, misfit[absorbs] = self._fit(
+                cells[absorbs] / unit, near[absorbs] / unit, height[absorbs] / size[absorbs]
+            )
+            values[absorbs] = unit * found
+        return EdgeFit(values, misfit, (values @ self._effects).std(axis=1))
 
-    def _fit(self, y: Array, weight: Array) -> tuple[Array, Array]:
-        """Return the amounts of the responses in one spectrum of height 1, and what they miss."""
-        cells = self._cells
-        system, data = np.full((len(y) + 1, cells.shape[1]), 10.0), np.append(y * weight, 0)
-        np.multiply(cells, weight[:, None], out=system[:-1])
-        try:
-            amounts = nnls(system, data, maxiter=3000)[0]
-        except RuntimeError:  # The active set can cycle. A little ridge ends that, more slowly.
-            ridge = np.eye(cells.shape[1])
-            amounts = nnls(np.vstack([system, ridge]), np.r_[data, 0 * ridge[0]])[0]
-        return amounts, y - cells @ amounts
+    def _fit(self, cells: Array, near: Array, height: Array) -> tuple[Array, Array]:
+        """Return the values at the nodes and the misfit, for rows whose largest cell is 1."""
+        noise = np.zeros(len(near))
+        if near.shape[1] >= _LEAST_NOISE_POINTS:
+            noise = estimate_noise(near, _NOISE_ORDER)
+        allowed = self._tolerance * (np.abs(cells) + np.abs(cells[:, :1]))
+        errors = np.hypot(noise[:, None] / np.sqrt(self._counts), allowed) + _ROUNDING
+        # The cost is fitted as one more value, which should be zero and has an error of one.
+        data = np.column_stack([cells, np.zeros(len(cells))])
+        weights = np.column_stack([1 / errors, np.ones(len(cells))])
+        amounts = select(self._matrix, data, weights)
+
+        nearest = cells[:, :_NEAR_CELLS]
+        miss = nearest - amounts @ self._matrix[: nearest.shape[1]].T
+        unexplained = np.sqrt(np.mean(miss**2, axis=1) + noise**2)
+        misfit = unexplained / (np.abs(nearest).max(axis=1) + _NO_MISFIT * height)
+        return amounts @ self._outside, misfit
 
 
-def _responses(
-    u: Array, side: int, step: float, depth: float, squared: bool
-) -> tuple[Array, Array]:
-    """Return the absorptions to fit, at frequencies `u` relative to the edge, and their prices."""
-    places = np.r_[-graded(step, max(depth, 2 * step), 1.2, 0.15), 0, graded(step, 1.5, 1.4, 0.5)]
-    # A band far from the edge is seen only in outline, so it need not be narrow.
-    widths = np.maximum(step, np.abs(places) / np.where(places < 0, 12, 3))[:, None]
-    widths = widths * 1.8 ** np.arange(25)
-    centres = np.broadcast_to(np.exp(side * places)[:, None], widths.shape)
-    kept = widths < np.clip(8 * np.abs(places), 8 * step, 1)[:, None]
-    kept |= (widths < 1) & (np.arange(len(places)) % 4 == 0)[:, None]
-    cut = kept & (np.abs(places)[:, None] < 2 * widths) & (widths < 0.2)
-    slow = np.geomspace(0.03, 30, 41)[:, None]
-    families = [
-        (response("oscillator", u, centres[kept, None], (centres * widths)[kept, None]), 1),
-        (response("gaussian-oscillator", u, centres[cut, None], (centres * widths)[cut, None]), 1),
-        (response("debye", u, slow, slow), _CONDUCTION if side < 0 else 1),
+def _cells(depth: Array, step: float) -> list[Array]:
+    """Return groups of points, which are one point wide at the edge and widen inwards."""
+    # A boundary that falls on a point must not pass it through rounding.
+    boundaries = 0.999 * graded(step, depth[-1], **_CELL_SPACING)
+    starts = np.searchsorted(depth, boundaries).clip(0, len(depth) - 1)
+    starts = np.unique(np.r_[0, starts, len(depth)])
+    return [
+        np.linspace(start, stop - 1, min(stop - start, _CELL_POINTS)).astype(int)
+        for start, stop in pairwise(starts)
     ]
-    if not squared:  # The index of a metal is the root of a Drude term, and no sum of the others.
-        plasma = np.r_[np.geomspace(1.5, 40, 5) if side < 0 else np.geomspace(0.7, 10, 25), 1e4]
-        rates = np.geomspace(0.03, 30, 31) if side < 0 else np.geomspace(0.003, 1, 5)
-        index = np.sqrt(1 - plasma[:, None, None] ** 2 / (u * (u + 1j * rates[:, None])))
-        families.append(((index - 1).reshape(-1, len(u)), _METAL if side < 0 else 1))
-    elif side < 0:
-        rates = np.geomspace(0.05, 50, 61)[:, None]
-        families.append((response("drude", u, rates, rates), _CONDUCTION))
-    prices = np.concatenate([np.full(len(chi), price) for chi, price in families])
-    return np.vstack([chi.imag for chi, _ in families]), prices

@@ -1,11 +1,12 @@
 """The causal transform of k, with the outside predicted from real materials."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from ....base.anchors import Anchors
 from ....base.axis import Axis
-from ....base.transform import Beyond
 from ....base.validation import Array
 from ..causal.transform import Causal, Outside, causal
 from .prediction import Prediction, predict
@@ -49,10 +50,10 @@ class Materials(Causal):
         level = self._inside(self._join(0 * self.nodes, np.ones(len(x)))[None])[:, self._window]
         self._added = np.vstack([bends[:, 1:] - bends[:, :1], -level])
         # A baseline's error bends n much as a level near the window does.
-        self._shapes = np.vstack([self._spread[2:], self._near[2:].sum(axis=0), self._bumps])
+        self.error_shapes = np.vstack([self._spread[2:], self._near[2:].sum(axis=0), self._bumps])
         # A negative k at the last 12 nodes takes the constant out of the distant bands' errors.
         last = self._inside.at(np.zeros(1))[-12:].sum()
-        self._shapes[NODES : 2 * NODES, -12:] = -bends[:, :1] / last
+        self.error_shapes[NODES : 2 * NODES, -12:] = -bends[:, :1] / last
 
     def _predict(self, f: Array) -> tuple[Prediction, Array]:
         """Return the networks' prediction, and which rows are left to `Causal` instead."""
@@ -62,7 +63,9 @@ class Materials(Causal):
         negative = np.mean(means < -0.2 * top[:, None], axis=1) > 0.1
         return found, lost | negative | (means.mean(axis=1) < -0.05 * top)
 
-    def outside(self, f: Array) -> Outside:
+    def outside(
+        self, f: Array, anchors: Anchors | None = None, *, errors: bool = False, check: bool = False
+    ) -> Outside:
         """Return the prediction, moved towards padding's where its error cannot tell them apart."""
         found, lost = self._predict(f)
         # Padding's n is taken as a measurement, whose error is its distance from the prediction.
@@ -75,25 +78,30 @@ class Materials(Causal):
         sizes = np.hypot(_WIDENED * found.scales, least)
         fitted = np.zeros((len(f), len(self._bumps)))
         if lost.any():
-            values[lost], fitted[lost], *_ = super().outside(f[lost])
+            values[lost], fitted[lost], *_ = super().outside(f[lost], errors=True)
             sizes[lost] = hedged[lost] = 0
         added = hedged[:, NODES:] @ self._added
-        return Outside(values, np.hstack([sizes, fitted]), self._shapes, added)
-
-    def _cut(self, f: Array) -> list[str]:
-        """Warn of a cut band only in spectra that are left to `Causal`, or whose n is doubtful."""
-        found, lost = self._predict(f)
         error = _WIDENED * np.sqrt(np.sum(found.scales**2 @ self._trends**2, axis=1))
-        lost |= error > _DOUBTFUL * f.std(axis=1)
-        return super()._cut(f[lost]) if lost.mean() > 0.2 else []
+        doubtful = lost | (error > _DOUBTFUL * f.std(axis=1))
+        flags = []
+        if check and doubtful.any():
+            for flag in super().outside(f[doubtful], check=True).flags:
+                rows = np.zeros(len(f), bool)
+                rows[doubtful] = flag.rows
+                flags.append(flag._replace(rows=rows))
+        return Outside(values, np.hstack([sizes, fitted]) if errors else None, added, flags)
 
-    def beyond(self, f: Array) -> Beyond:
-        """Return the predicted k near the window, with its 95% band."""
-        (axis, values, low, high), f = super().beyond(f), np.where(np.isfinite(f), f, 0.0)
-        (found, lost), spread = self._predict(f), self._spread[:, np.isin(self.nodes, axis)]
+    def describe(self) -> dict[str, Any]:
+        """Return its name."""
+        return {"name": "LeDHT network"}
+
+    def _band(self, f: Array, anchors: Anchors | None) -> tuple[Array, Array, Array]:
+        """Return the predicted k, with its 95% band."""
+        values, low, high = super()._band(f, anchors)
+        found, lost = self._predict(f)
         for end, own, wider in ((low, found.low, np.minimum), (high, found.high, np.maximum)):
-            end[~lost] = wider(np.hstack([f[:, [0, -1]], own]) @ spread, values)[~lost]
-        return Beyond(axis, *(np.where(lost[:, None], a, a.clip(0)) for a in (values, low, high)))
+            end[~lost] = wider(np.hstack([f[:, [0, -1]], own]) @ self._spread, values)[~lost]
+        return np.where(lost[:, None], values, values.clip(0)), low.clip(0), high
 
 
 def for_k(axis: Axis, to_wavenumber: float = 1.0) -> Causal:
