@@ -15,7 +15,17 @@ _WRAPPERS = ("ledht_core.", "sklearn.")
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause."""
+    """Something the user gave cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> from ledht_core import dht
+    >>> try:
+    ...     dht([1j, 2, 3])
+    ... except InputError as error:
+    ...     print(error)
+    Complex data not supported: pass the real or the imaginary part.
+    """
 
 
 class Missing(InputError):
@@ -30,7 +40,19 @@ class Missing(InputError):
 
 
 class DataWarning(UserWarning):
-    """The data were repaired or lost, or do not suit the transform. The message says how."""
+    """The data were repaired or lost, or do not suit the transform. The message says how.
+
+    Examples
+    --------
+    In production, make any doubt an error:
+
+    >>> import warnings
+    >>> from ledht_core import dht
+    >>> with warnings.catch_warnings(action="error", category=DataWarning):
+    ...     dht([[0, 1, 0], [0, float("nan"), 0]])
+    Traceback (most recent call last):
+    ledht_core.base.validation.DataWarning: 1 of 2 spectra are returned as NaN: ...
+    """
 
 
 def warn(message: str) -> None:
