@@ -1,19 +1,14 @@
 import asyncio
 import json
-import warnings
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from ledht_core import Recipe, kramers_kronig
+from ledht_core import Recipe
 from ledht_core.app.plots.base import to_json
-from ledht_core.app.state.designs import baselines
-from ledht_core.app.state.showcase import CASES, frame
-from ledht_core.base.classical import BASELINES
 from ledht_core.base.lineshapes import CAUSAL
-from ledht_core.datasets.families import is_unseen
-from ledht_core.datasets.synthetic import TestSet
+from ledht_core.study.scores import MATRIX
 from ledht_core.widgets import Dashboard
 
 
@@ -44,19 +39,22 @@ def other_values(control):
 
 
 def test_every_view_is_a_valid_figure_with_and_without_a_pin(board):
-    for _ in range(2):
+    for noise in (0.01, 0.1):
         for tab, view in board.tune.views.items():
             board.show_tab(tab)
             assert board.status.value == ""
+            if tab == "Compare":
+                continue
             assert go.Figure(view.plot.figure).data
             assert json.loads(to_json(view.plot.figure))["data"]
-        board.tune.toggle_pin()
+        board.tune.pin()
+        move(board.tune.recipe.form, noise=noise)
 
 
-@pytest.mark.parametrize("group", ["recipe", "trial"])
+@pytest.mark.parametrize("group", ["recipe", "trial", "axis"])
 def test_no_value_of_any_control_raises(group):
     """The check is `no_callback_failed`, and that the panel is usable again afterwards."""
-    board = Dashboard(link="n=64&test_widest=8&n_samples=500")
+    board = Dashboard(link="n=64&test_widest=8&n_samples=500&axis=[1,64]")
     form, tried = getattr(board.tune, group).form, 0
     for name, field in form.fields.items():
         before, recipe = field.control.value, board.tune.recipe.recipe()
@@ -83,7 +81,6 @@ def test_an_exception_in_a_callback_is_logged_and_shows_no_traceback(board, monk
     [
         ({"follow": False, "widest": 1.5}, "reversed"),
         ({"narrowest": 100}, "leave no peak"),
-        ({"n": 5000}, "32 to 2,048"),
         ({"explicit": True, "lowest": float("nan")}, "centre must be a finite number"),
     ],
 )
@@ -93,7 +90,7 @@ def test_a_bad_setting_is_explained_beside_its_control_and_changes_nothing(board
     drawn, model = board.tune.views["Spectrum"].plot.json, board.tune.headline.model
     move(board.tune.recipe.form, **{name: value})
     assert message in board.status.value
-    assert message in board.tune.recipe.form.fields[name].children[1].value
+    assert message in board.tune.recipe.form.fields[name].children[-1].value
     assert (board.tune.views["Spectrum"].plot.json, board.tune.headline.model) == (drawn, model)
 
 
@@ -102,25 +99,25 @@ def test_the_papers_preset_warns_of_noise_until_there_is_none(board):
     assert board.tune.headline.model.recipe_ == Recipe.paper()
     assert "too noisy" in board.tune.headline.html()
     move(board.tune.trial.form, noisy=False)
-    assert not board.tune.headline.warnings
+    assert not board.tune.headline.findings
 
 
 def test_a_pin_keeps_the_old_result(board):
     before = board.tune.headline.model
-    board.tune.toggle_pin()
+    board.tune.pin()
     move(board.tune.recipe.form, part="even")
     shown = traces(board)
-    np.testing.assert_allclose(shown["Pinned"]["y"], before.transform(shown["Input"]["y"]))
-    assert not np.allclose(shown["Pinned"]["y"], shown["LeDHT"]["y"])
+    np.testing.assert_allclose(shown["Pin A"]["y"], before.transform(shown["Input"]["y"]))
+    assert not np.allclose(shown["Pin A"]["y"], shown[MATRIX]["y"])
 
 
 def test_only_the_latest_of_quick_requests_is_carried_out(board, monkeypatch):
     seen = []
-    monkeypatch.setattr(board, "update", lambda: seen.append(board.tune.recipe.form["n"]))
+    monkeypatch.setattr(board, "update", lambda: seen.append(board.tune.axis.form["n"]))
 
     async def drag():
         for n in (100, 110, 120):
-            move(board.tune.recipe.form, n=n)
+            move(board.tune.axis.form, n=n)
         assert "ledht-busy" in board._dom_classes
         while "ledht-busy" in board._dom_classes:
             await asyncio.sleep(0.01)
@@ -153,7 +150,15 @@ def test_a_link_restores_the_exact_state(board):
         "test_noisy=7",
         "test_lineshape=[1]",
         "test_peaks=900",
-        "format_version=2",
+        "axis=[5,5]",
+        "axis=[-1,5]&unit=nm",
+        "axis=[1,500]&unit=[]",
+        "axis=[1,null]",
+        "axis=7",
+        "unit=nm",
+        "test_spread=wide",
+        "loss=typical&solver=ridge",
+        "format_version=99",
         "x" * 5000,
     ],
     ids=lambda link: link[:20],
@@ -177,37 +182,11 @@ def test_pages_are_built_only_when_opened_and_a_recipe_in_a_link_opens_tune():
     assert Dashboard(link="noise=0.01").tab == "Spectrum"
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_start_shows_the_librarys_default(name):
-    board, case = Dashboard(), CASES[name]
-    for edge in (*case.edges, case.edge):
-        board.start.wanted = {"name": name, "edge": edge}
-        x, n, k = case.measured().between(case.low, edge)
-        with warnings.catch_warnings(action="ignore"):
-            ours, padded = (np.std(kramers_kronig(k, x, method=m) - n) for m in (None, "dht-pad"))
-        assert f"{ours:.4f}" in board.start.drawing["score"]
-        assert f"{padded:.4f}" in board.start.drawing["score"]
-    assert (ours > padded) == ("loses" in name)
-
-
-@pytest.mark.parametrize("name", ["Ethanol", "Methanol"])
-def test_starts_remark_is_true(name):
-    case = CASES[name]
-    frames = {edge: frame(case, edge) for edge in range(case.edges[0], case.edges[1], 40)}
-    ratios = {edge: f.error("DHT-Pad") / f.error("LeDHT") for edge, f in frames.items()}
-    assert 2.5 < np.median(list(ratios.values())) < 3
-    assert ratios[3000] < 1
-    best = max(ratios, key=ratios.get)
-    assert min(abs(best - top) for top in (2940, 3340)) < 70  # The C–H and O–H bands.
-    assert all(is_unseen(case.material) for case in CASES.values())
-
-
 def test_a_preset_brings_its_test_set_unless_the_user_has_one(board):
     fresh = Dashboard("Tune")
     for page in (board, fresh):
         move(page.tune.recipe.form, preset="absorption")
     assert (board.state().test.part, fresh.state().test.part) == ("odd", "even")
-    assert fresh.tune.headline.tiles[0].value.endswith("lower")
 
 
 @pytest.mark.parametrize("name", CAUSAL)
@@ -221,14 +200,6 @@ def test_a_causal_lineshape_brings_its_test_set_and_every_view_draws(name):
     assert Dashboard(link=board.page.query).state() == board.state()
     move(board.tune.recipe.form, gaussian=True)
     assert not board.state().causal
-
-
-@pytest.mark.parametrize("part", ["even", "odd"])
-def test_the_baselines_get_the_mirror_term_of_a_causal_test_set(part):
-    test, x = TestSet(lineshape="oscillator", part=part, count=20), np.arange(1.0, 402)
-    f, g = test.draw(x)
-    plain, fair = (t["Maclaurin"](f) for t in (BASELINES, baselines(test, x)))
-    assert np.median(np.std(fair - g, axis=1)) < np.median(np.std(plain - g, axis=1))
 
 
 def test_the_spectrum_stays_while_the_recipe_changes(board):

@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 
 from ledht_core import InputError, LeDHT, Recipe, load
+from ledht_core.app.plots.report import html_report
+from ledht_core.base.axis import Axis
+from ledht_core.base.classical import BASELINES
 from ledht_core.datasets.measured import material
 from ledht_core.datasets.synthetic import TestSet
-from ledht_core.study.scores import methods, score, shape_error
+from ledht_core.study.scores import Scores, classical_methods, methods, mse, score, shape_error
 from ledht_core.study.sweep import front, sweep
 
 X = np.linspace(2000, 1000, 251)
@@ -83,3 +86,59 @@ def test_a_sweep_and_its_front(x):
         if not any(b.error < a.error and b.noise_gain < a.noise_gain for b in trials)
     ]
     assert trials[0] not in front(trials)
+
+
+def test_each_statistic_has_its_own_best_classical_method():
+    ranks = np.arange(1.0, 102)  # The median is 51, and the worst tenth begins at 91.
+    errors = {"ours": ranks, "DHT": 9 * ranks, "DHT-Pad": 2 * ranks, "Maclaurin": ranks**3 / 3000}
+    median, worst, wins = Scores(errors).standing()
+    assert median == ("Maclaurin", pytest.approx(51**2 / 3000))
+    assert worst == ("DHT-Pad", pytest.approx(2))
+    assert wins == pytest.approx(np.mean(ranks**2 > 3000))
+
+
+@pytest.mark.parametrize(
+    ("rival", "verdict"),
+    [
+        ([2, 2], "Better: the matrix beats Haar in the median and the worst tenth."),
+        ([1, 1], "No better: the matrix draws with Haar in the median and the worst tenth."),
+        ([0.5, 0.5], "Worse: the matrix loses to Haar in the median and the worst tenth."),
+        ([0.5, 9], "Mixed: the matrix loses to Haar in the median, and beats Haar in the worst"),
+        ([1, 9], "Partly better: the matrix draws with Haar in the median, and beats Haar in"),
+    ],
+)
+def test_a_verdict_says_what_the_errors_do(rival, verdict):
+    scores = Scores({"ours": np.ones(10), "Haar": np.repeat(rival, [7, 3])})
+    assert scores.standing().verdict.startswith(verdict)
+
+
+@pytest.mark.parametrize("part", ["even", "odd"])
+def test_the_classical_methods_get_the_mirror_term_of_a_causal_test_set(part):
+    x = np.linspace(0.01, 4, 400)
+    test = TestSet(lineshape="oscillator", part=part, width=(0.04, 0.26), count=20)
+    f, g = test.draw(x)
+    plain, fair = (t["Maclaurin"](f) for t in (BASELINES, classical_methods(Axis(x), part)))
+    assert np.median(np.std(fair - g, axis=1)) < np.median(np.std(plain - g, axis=1))
+
+
+def test_an_uneven_axis_is_no_handicap_to_the_classical_methods():
+    test = TestSet(part="even", width=(8, 20), margin=2, count=20)
+    x = np.geomspace(400, 1200, 300)
+    f, g = test.draw(x)
+    assert mse(classical_methods(Axis(x))["Maclaurin"](f), g).max() < 1e-6
+    assert np.median(mse(BASELINES["Maclaurin"](f), g)) > 1e-4
+
+
+@pytest.mark.parametrize(("log_widths", "median"), [(False, 17), (True, 8)])
+def test_widths_are_spread_evenly_or_as_in_training(log_widths, median):
+    test = TestSet(part="even", peaks=(1, 1), width=(2, 32), margin=1, log_widths=log_widths)
+    f, _ = test.draw(np.arange(2000.0))
+    widths = f.sum(axis=1) / f.max(axis=1) / np.sqrt(2 * np.pi)
+    assert np.median(widths) == pytest.approx(median, rel=0.15)
+
+
+def test_the_report_says_where_the_matrix_loses(x):
+    report = html_report(LeDHT(Recipe(noise=1e-9), x).fit())
+    noisy = report.split("<h3>The same, with noise 0.01</h3>")[1].split("</table>")[0]
+    assert "Worse: the matrix loses to" in noisy
+    assert noisy.count("× higher than") == 2

@@ -15,8 +15,13 @@ class TestSet:
     """Spectra to score a transform on. The defaults are the paper's multi-peak set (Fig. 3).
 
     Widths and amplitudes are uniform between their bounds, and centres are uniform over the
-    places that `margin` and `reach` allow, as in `Recipe`. `noise` and `offset` are standard
-    deviations; the truth is free of both.
+    places that `margin` and `reach` allow, as in `Recipe`. With `log_widths`, the widths are
+    uniform in their logarithm, as in training. `noise` and `offset` are standard deviations; the
+    truth is free of both.
+
+    >>> f, g = TestSet(part="even", noise=1e-3, count=20).draw(range(401))
+    >>> f.shape, g.shape
+    ((20, 401), (20, 401))
     """
 
     __test__ = False  # Its name would make pytest collect it.
@@ -25,6 +30,7 @@ class TestSet:
     part: str = "odd"
     peaks: tuple[int, int] = (1, 15)
     width: tuple[float, float] = (4, 26)
+    log_widths: bool = False
     amplitude: tuple[float, float] = (1, 2)
     margin: float = 0.5
     reach: float = 0.0
@@ -54,12 +60,14 @@ class TestSet:
 
     def draw(self, x: Array) -> tuple[Array, Array]:
         """Return spectra F and their true transforms G at positions `x`, each (count, N)."""
-        axis, rng = Axis(x), np.random.default_rng(self.seed)
+        axis = Axis(x)
+        region = self.region()
+        rng = np.random.default_rng(self.seed)
         numbers = rng.integers(*self.peaks, size=self.count, endpoint=True)
         f, g = np.zeros((2, self.count, axis.n))
         for k in range(numbers.max()):
             rows = np.flatnonzero(numbers > k)
-            one, transform = random_peaks(self.region(), axis, len(rows), rng, logarithmic=False)
+            one, transform = random_peaks(region, axis, len(rows), rng, logarithmic=self.log_widths)
             height = rng.uniform(*self.amplitude, size=(len(rows), 1))
             f[rows] += height * one
             g[rows] += height * transform

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base.axis import Axis
-from ...base.classical import Transform, kernel_matrix
+from ...base.classical import Transform
 from ...base.lineshapes import check_lineshapes
 from ...base.validation import Array
 from ...datasets.synthetic import TestSet
@@ -15,6 +15,19 @@ from ...study.scores import error_map
 from .base import RIGHT, Figure, Trace, axis, beside, line
 
 _DIVERGING = ("#053061", "#67a9cf", "#fff", "#ef8a62", "#67001f")
+#: An error map has this many widths, up to this share of the window.
+_WIDTHS = 22
+_WIDEST = 0.4
+#: And this many centres, which reach this share of the window beyond each edge.
+_CENTRES = 49
+_BEYOND = 0.1
+#: An exact result is drawn as this error.
+_LEAST_ERROR = 1e-30
+#: A matrix is shrunk to about this many blocks on a side.
+_BLOCKS = 200
+#: A matrix's entries span decades and both signs. Its colours are linear below this size, and
+#: logarithmic above it.
+_SMALL_ENTRY = 1e-3
 
 
 def _pair(maps: Mapping[str, Array], axes: Any, colours: Any, **shared: Any) -> Figure:
@@ -37,24 +50,31 @@ def _outline(recipe: Recipe, grid: Axis, lineshape: str) -> Trace:
     widths = np.geomspace(*width_bounds(recipe, grid), 60)
     first, last = centre_bounds(recipe, grid, lineshape if lineshape in names else names[0], widths)
     first, last, widths = (values[first <= last] for values in (first, last, widths))
-    x, y = np.r_[first, last[::-1], first[:1]], np.r_[widths, widths[::-1], widths[:1]]
+    x = np.r_[first, last[::-1], first[:1]]
+    y = np.r_[widths, widths[::-1], widths[:1]]
     trace = line("Training region", x, y, like="Truth", showlegend=False, hoverinfo="skip")
     return trace | {"line": {"color": "#fff", "width": 2}}
 
 
-def map_figure(transforms: dict[str, Transform], recipe: Recipe, x: Array, test: TestSet) -> Figure:
+def map_figure(
+    transforms: Mapping[str, Transform], recipe: Recipe, grid: Axis, test: TestSet, unit: str
+) -> Figure:
     """Map two methods' errors on single peaks of the test set's shape and noise."""
-    grid, lineshape = Axis(x), check_lineshapes(test.lineshape)[0]
-    widths = np.geomspace(grid.step, grid.span / 2.5, 22)
-    centres = np.linspace(grid.x[0] - grid.span / 10, grid.x[-1] + grid.span / 10, 49)
-    peaks = lineshape, "even" if test.part == "both" else test.part, widths, centres, test.noise
-    maps = {name: np.log10(error_map(t, x, *peaks).clip(1e-30)) for name, t in transforms.items()}
+    lineshape = check_lineshapes(test.lineshape)[0]
+    part = "even" if test.part == "both" else test.part
+    widths = np.geomspace(grid.step, _WIDEST * grid.span, _WIDTHS)
+    beyond = _BEYOND * grid.span
+    centres = np.linspace(grid.x[0] - beyond, grid.x[-1] + beyond, _CENTRES)
+    maps = {}
+    for name, transform in transforms.items():
+        errors = error_map(transform, grid.x, lineshape, part, widths, centres, test.noise)
+        maps[name] = np.log10(errors.clip(_LEAST_ERROR))
     axes = (
-        axis("Centre (points)", range=centres[[0, -1]].tolist()),
-        axis("Width (points)", log=True, range=np.log10(widths[[0, -1]]).tolist(), dtick="D2"),
+        axis(f"Centre ({unit})", range=centres[[0, -1]].tolist()),
+        axis(f"Width ({unit})", log=True, range=np.log10(widths[[0, -1]]).tolist(), dtick="D2"),
     )
     bar = {"title": {"text": "log₁₀ error", "side": "right"}, "thickness": 12}
-    hover = "centre %{x:.0f}, width %{y:.3g}: 10<sup>%{z:.1f}</sup><extra></extra>"
+    hover = "centre %{x:.4g}, width %{y:.3g}: 10<sup>%{z:.1f}</sup><extra></extra>"
     colours = {"colorscale": "Viridis", "colorbar": bar}
     fig = _pair(maps, axes, colours, x=centres, y=widths, hovertemplate=hover)
     outline = _outline(recipe, grid, lineshape)
@@ -62,21 +82,27 @@ def map_figure(transforms: dict[str, Transform], recipe: Recipe, x: Array, test:
     return fig
 
 
-def matrix_figure(x: Array, matrix: Array, pinned: Array | None = None) -> Figure:
-    """Show a matrix on the ascending axis `x` beside a pinned one, or else beside the DHT's."""
-    other = {"DHT": kernel_matrix("dht", Axis(x))} if pinned is None else {"Pinned": pinned}
-    # Averaging neighbours shrinks the picture, and hides the chequerboard of the DHT's zeros.
-    size = 2 * max(1, len(x) // 400)
-    blocks, kept = (len(x) // size, size), slice(len(x) - len(x) % size)
-    where = x[kept].reshape(blocks).mean(axis=1)
-    # The entries span decades and both signs, so the scale is asinh.
-    maps = {
-        name: np.arcsinh(h[kept, kept].reshape(blocks * 2).mean(axis=(1, 3)) / 1e-3)
-        for name, h in {"LeDHT": matrix, **other}.items()
-    }
+def matrix_figure(x: Array, transforms: Mapping[str, Transform], unit: str = "") -> Figure:
+    """Show the matrices of two transforms on the ascending axis `x`."""
+    # Averaging neighbours shrinks the picture. An even number of them hides the chequerboard of
+    # the DHT's zeros.
+    size = 2 * max(1, len(x) // (2 * _BLOCKS))
+    count = len(x) // size
+
+    def averaged(values: Array) -> Array:
+        return values[..., : count * size].reshape(*values.shape[:-1], count, size).mean(axis=-1)
+
+    # The transform of a block of ones is the sum of the matrix's rows there.
+    blocks = np.equal.outer(np.arange(count), np.arange(len(x)) // size) / size
+    maps = {name: np.arcsinh(averaged(t(blocks)) / _SMALL_ENTRY) for name, t in transforms.items()}
     ticks = np.array([-0.3, -0.03, -0.003, 0, 0.003, 0.03, 0.3])
-    bar = {"tickvals": np.arcsinh(ticks / 1e-3).tolist(), "ticktext": [f"{t:g}" for t in ticks]}
-    scale = [[k / 4, colour] for k, colour in enumerate(_DIVERGING)]
-    colours = {"colorscale": scale, "cmin": -7, "cmax": 7, "colorbar": bar | {"thickness": 12}}
-    axes = axis("Output position"), axis("Input position", autorange="reversed")
-    return _pair(maps, axes, colours, x=where, y=where, hoverinfo="x+y")
+    bar = {
+        "tickvals": np.arcsinh(ticks / _SMALL_ENTRY).tolist(),
+        "ticktext": [f"{tick:g}" for tick in ticks],
+        "thickness": 12,
+    }
+    scale = [[k / (len(_DIVERGING) - 1), colour] for k, colour in enumerate(_DIVERGING)]
+    colours = {"colorscale": scale, "cmin": -7, "cmax": 7, "colorbar": bar}
+    named = f"({unit})" if unit else "position"
+    axes = axis(f"Output {named}"), axis(f"Input {named}", autorange="reversed")
+    return _pair(maps, axes, colours, x=averaged(x), y=averaged(x), hoverinfo="x+y")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from html import escape
 from typing import Any, Self
 
@@ -14,6 +14,9 @@ _SLIDERS = (
     widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider, widgets.SelectionSlider,
     widgets.IntRangeSlider, widgets.FloatRangeSlider,
 )  # fmt: skip
+_ROUNDING_SLIDERS = (widgets.FloatSlider, widgets.FloatLogSlider)
+#: Rounding moves a value by half a step at most. The rest allows for floating point.
+_HALF_STEP = 0.501
 
 
 @cache
@@ -65,7 +68,8 @@ class Field(widgets.VBox):
         self.control = kind(
             description=label, layout=shared(widgets.Layout), style=style, **settings
         )
-        self.help, self._note = help, text("ledht-help", help) if help else None
+        self.help = help
+        self._note = text("ledht-help", help) if help else None
         children = [self.control, self._note] if self._note else [self.control]
         self._given = self.control.value
         super().__init__(children, _dom_classes=["ledht-field"], layout=shared(widgets.Layout))
@@ -78,11 +82,20 @@ class Field(widgets.VBox):
     def rounds_to_given(self, value: Any) -> bool:
         """Whether `value` is the last `put`, which a live slider sends back on its nearest step."""
         control = self.control
-        if not (isinstance(value, float) and isinstance(control, _SLIDERS[1:3])):
+        if not (isinstance(value, float) and isinstance(control, _ROUNDING_SLIDERS)):
             return False
         logarithmic = isinstance(control, widgets.FloatLogSlider)
         gap = math.log10(value / self._given) if logarithmic else value - self._given
-        return control.continuous_update and abs(gap) < 0.501 * control.step
+        return control.continuous_update and abs(gap) < _HALF_STEP * control.step
+
+    def watch(self, listener: Callable[[], object]) -> None:
+        """Call `listener` whenever the value changes."""
+
+        def changed(change: Any) -> None:
+            if not (self.rounds_to_given(change.old) and self.rounds_to_given(change.new)):
+                listener()
+
+        self.control.observe(changed, "value")
 
     def live(self) -> Self:
         """Make a slider report its value all through a drag, and not only on release."""
@@ -94,6 +107,12 @@ class Field(widgets.VBox):
         """Show a problem, or else the help."""
         if self._note:
             self._note.value = f"<b>{escape(problem)}</b>" if problem else self.help
+
+    def say(self, help: str) -> None:
+        """Replace the line of help."""
+        if help != self.help:
+            self.help = help
+            self.explain()
 
     def put(self, value: Any) -> None:
         """Set the value. A slider's range grows to hold it, and never clips it."""
@@ -159,18 +178,15 @@ class Form:
     """Named fields that report a user's changes to one listener."""
 
     def __init__(self, on_change: Callable[[str, Field], object], **fields: Field) -> None:
-        self.fields, self._quiet = fields, False
-
-        def relay(name: str) -> Callable[[Any], object]:
-            def changed(change: Any) -> None:
-                echo = all(map(fields[name].rounds_to_given, (change.old, change.new)))
-                if not (self._quiet or echo):
-                    on_change(name, fields[name])
-
-            return changed
-
+        self.fields = fields
+        self._on_change = on_change
+        self._quiet = False
         for name, field in fields.items():
-            field.control.observe(relay(name), "value")
+            field.watch(partial(self._relay, name))
+
+    def _relay(self, name: str) -> None:
+        if not self._quiet:
+            self._on_change(name, self.fields[name])
 
     def __getitem__(self, name: str) -> Any:
         return self.fields[name].value
@@ -190,8 +206,8 @@ class Form:
 
     def offer(self, name: str, options: Mapping[str, Any], value: Any) -> None:
         """Replace a menu's entries and choose one, without reporting a change."""
-        control, self._quiet = self.fields[name].control, True
-        control.options = tuple(options.items())
+        self._quiet = True
+        self.fields[name].control.options = tuple(options.items())
         self.put(**{name: value})
 
     def pick(self, names: str) -> list[Field]:

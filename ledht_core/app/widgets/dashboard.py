@@ -25,7 +25,8 @@ EXAMPLE = "Your spectrum"
 class _Links(AnyWidget):
     """The links between the pages. It also brings their styles."""
 
-    _esm, _css = static("pages.js"), static("pages.css")
+    _esm = static("pages.js")
+    _css = static("pages.css")
     pages = List(list(PAGES)).tag(sync=True)
     page = Unicode().tag(sync=True)
 
@@ -36,16 +37,24 @@ class Dashboard(Panel):
     Parameters
     ----------
     tab : str
-        The page to open on, or one of Tune's views: "Spectrum", "Errors", "Error map", "Matrix"
-        or "Tuning". "Your spectrum" opens the data page on an example.
+        The page to open on, or one of Tune's views: "Spectrum", "Errors", "Error map", "Matrix",
+        "Compare", "Tuning" or "Own materials".
+        "Your spectrum" opens the data page on an example.
     link : str
         A link's query, which sets the controls. Under Voilà the page's own replaces it.
+
+    Examples
+    --------
+    >>> Dashboard(link="preset=absorption&axis=[1800,900]&unit=cm-1&n=151&tab=Errors").tab
+    'Errors'
     """
 
     def __init__(self, tab: str = START, link: str = "") -> None:
         super().__init__("ledht-dashboard")
         self._home = self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
-        self.links, self._pages, self._following = _Links(), box("ledht-pages-box"), False
+        self.links = _Links()
+        self._pages = box("ledht-pages-box")
+        self._following = False
         self.children = [self.links, self._pages, self.status.add_class("ledht-toast"), self.page]
         self.follow(served_query() or link)
         self.links.observe(self._link_clicked, "page")
@@ -85,7 +94,8 @@ class Dashboard(Panel):
 
     def _open(self, tab: str) -> None:
         self._tab = check_choice("tab", tab, (*PAGES, EXAMPLE, *TABS))
-        following, self._following = self._following, True
+        following = self._following
+        self._following = True
         self.links.page = START if tab == START else DATA if tab in (DATA, EXAMPLE) else TUNE
         self._following = following
         if tab in TABS:

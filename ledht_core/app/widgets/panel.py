@@ -17,12 +17,14 @@ from .controls import Field, button, show, text
 from .frontend import Page
 
 _log = logging.getLogger(__name__)
+#: About a frame: long enough for the messages of one gesture to arrive together.
+_GATHER_SECONDS = 0.015
 
 
 def soon(action: Callable[[], object]) -> asyncio.TimerHandle | None:
     """Run `action` after the messages that are waiting, or now if there is no event loop."""
     try:
-        return asyncio.get_running_loop().call_later(0.015, action)
+        return asyncio.get_running_loop().call_later(_GATHER_SECONDS, action)
     except RuntimeError:
         pass
     action()
@@ -39,12 +41,14 @@ class Panel(widgets.VBox):
 
     def __init__(self, css: str) -> None:
         super().__init__(_dom_classes=["ledht", css])
-        self.page, self.status = Page(self._recover), text("ledht-status")
+        self.page = Page(self._recover)
+        self.status = text("ledht-status")
         #: The headline numbers in words. It is the panel's text output, which nbval compares.
         self.summary = ""
         self._timer: asyncio.TimerHandle | None = None
         self._changed: Field | None = None
         self._blamed: Field | None = None
+        self._problem: str | None = None
 
     def update(self) -> None:
         """Recompute and redraw."""
@@ -55,7 +59,8 @@ class Panel(widgets.VBox):
         if self._timer:
             self._timer.cancel()
             self.remove_class("ledht-busy")
-        self._changed, self._timer = field, None
+        self._changed = field
+        self._timer = None
         if field and getattr(field.control, "continuous_update", False):
             # The browser holds back a slider's next value until the kernel has dealt with the last,
             # and then sends only the newest. So a drag runs as fast as this, and leaves no backlog.
@@ -85,7 +90,13 @@ class Panel(widgets.VBox):
 
     def guard(self, action: Callable[[], object]) -> bool:
         """Run `action`, show what went wrong if anything did, and return whether it worked."""
-        problem, changed, self._changed = None, self._changed, None
+        with self.page.hold_sync():  # The link and the kept state go in one message.
+            return self._guarded(action)
+
+    def _guarded(self, action: Callable[[], object]) -> bool:
+        problem = None
+        changed = self._changed
+        self._changed = None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             try:
@@ -103,13 +114,20 @@ class Panel(widgets.VBox):
             else:
                 said = (str(w.message) for w in caught if issubclass(w.category, UserWarning))
                 self.status.value = paragraphs("warning", list(dict.fromkeys(said))[:2])
+        self._blame(changed, problem)
+        self.page.kept = self.remember()  # The browser outlives the kernel.
+        return problem is None
+
+    def _blame(self, changed: Field | None, problem: str | None) -> None:
+        """Show a problem beside the control that brought it, for as long as it lasts."""
+        if problem == self._problem and self._blamed:
+            return
         if self._blamed:
             self._blamed.explain()
+        self._problem = problem
         self._blamed = changed if problem else None
         if self._blamed:
             self._blamed.explain(problem)
-        self.page.kept = self.remember()  # The browser outlives the kernel.
-        return problem is None
 
     def __repr__(self) -> str:
         return self.summary
@@ -135,7 +153,9 @@ class Progress:
 
     def start(self, steps: Iterator[object], count: int) -> None:
         """Take the steps one at a time, with the user's messages handled in between."""
-        self._steps, self.bar.value, self.bar.max = steps, 0, count
+        self._steps = steps
+        self.bar.value = 0
+        self.bar.max = count
         show(self.bar, True)
         show(self.stop, True)
         try:

@@ -1,11 +1,16 @@
-"""The large figures at the top of the dashboard."""
+"""The large figures at the top of Tune."""
 
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+from ....base.findings import Finding
 from ....library.estimator import LeDHT
+from ....study.scores import Standing, short
 from ..panel import paragraphs
+
+#: The code of the finding that the test set is noisier than the matrix can bear.
+TOO_NOISY = "too-noisy"
 
 
 class Tile(NamedTuple):
@@ -15,43 +20,47 @@ class Tile(NamedTuple):
     label: str
     alarm: bool = False
 
+    def html(self) -> str:
+        """Return it as HTML."""
+        css = "ledht-alarm" if self.alarm else ""
+        return f'<div class="{css}"><b>{escape(self.value)}</b>{escape(self.label)}</div>'
+
 
 class Headline(NamedTuple):
-    """What a view has to say of the model that it shows."""
+    """How the model on show stands against the best classical method."""
 
     model: LeDHT
     seconds: float
-    tiles: tuple[Tile, Tile]
-    verdict: str
-    warnings: Sequence[str] = ()
+    standing: Standing
+    #: How many test spectra there are.
+    spectra: int
+    advice: str = ""
+    findings: Sequence[Finding] = ()
+
+    @property
+    def tiles(self) -> list[Tile]:
+        """The figures."""
+        median, worst, wins = self.standing
+        noisy = any(finding.code == TOO_NOISY for finding in self.findings)
+        return [
+            Tile(median.size, f"median squared error than {median.rival}", median.lost),
+            Tile(worst.size, f"in the worst tenth than {worst.rival}", worst.lost),
+            Tile(f"{wins:.0%}", f"of {self.spectra} spectra beat {median.rival}"),
+            Tile(short(self.model.noise_gain_), "noise gain: out ÷ in", noisy),
+        ]
 
     def html(self) -> str:
         """Return the tiles, the verdict and any warnings."""
-        noisy = any("too noisy" in warning for warning in self.warnings)
-        tiles = [
-            *self.tiles,
-            Tile(short(self.model.noise_gain_), "noise gain: noise out ÷ in", noisy),
-            Tile(f"{self.seconds:.2f} s", f"to train on {self.model.n_features_in_:,} points"),
-        ]
-        cells = "".join(
-            f'<div class="{"ledht-alarm" * t.alarm}">'
-            f"<b>{escape(t.value)}</b>{escape(t.label)}</div>"
-            for t in tiles
-        )
+        timing = f"Trained on {self.model.n_features_in_:,} points in {self.seconds:.2f} s."
         return (
-            f'<div class="ledht-tiles">{cells}</div>'
-            f'<div class="ledht-verdict">{escape(self.verdict)}</div>'
-            + paragraphs("warning", self.warnings)
+            f'<div class="ledht-tiles">{"".join(tile.html() for tile in self.tiles)}</div>'
+            f'<div class="ledht-verdict"><b>{escape(self.standing.verdict)}</b>'
+            f"<span>{escape(self.advice)} {timing}</span></div>"
+            + paragraphs("warning", [finding.message for finding in self.findings])
         )
 
-
-def short(value: float) -> str:
-    """Write a positive number in a few characters."""
-    if value >= 1e5:
-        return f"{value:.1e}".replace("e+0", "e").replace("e+", "e")
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value < 1 else f"{value:.1f}"
-
-
-def against_rival(gain: float) -> str:
-    """Say how an error compares with DHT-Pad's."""
-    return f"{short(gain)}× lower" if gain >= 1 else f"{short(1 / max(gain, 1e-300))}× higher"
+    def __str__(self) -> str:
+        median, worst, _, gain = self.tiles
+        return (
+            f"{median.value} {median.label}; {worst.value} {worst.label}; noise gain {gain.value}"
+        )

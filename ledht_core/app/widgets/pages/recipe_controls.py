@@ -1,70 +1,107 @@
-"""The controls of a recipe. Its widths are in points, and its centres count from the middle."""
+"""The controls of a recipe and its solver. Widths and centres are in the unit of the axis."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ....base.lineshapes import CAUSAL, LINESHAPES, check_lineshapes
-from ....base.validation import check_count
+from ....base.validation import check_count, check_number
 from ....matrix.recipe import PRESETS, Recipe
-from ....matrix.training.moments import NOISE_FLOOR
-from ..controls import Field, Form, box, choice, entry, heading, log_slider, slider, text, tick
+from ....matrix.training import SAMPLED
+from ...state.ruler import USUAL_POINTS, Ruler
+from ..controls import Field, Form, box, choice, entry, heading, text, tick
+from ..dials import dial, log_dial
+from .axis_controls import move_lengths, width_dial
 
-MAX_POINTS = 2048
 PARTS = {"Even and odd": "both", "Even (absorption)": "even", "Odd (dispersion)": "odd"}
 SHAPES = {name.capitalize().replace("-oscillator", " osc."): name for name in LINESHAPES + CAUSAL}
-SOLVERS = {"Exact": "exact", "Least squares": "lstsq", "Ridge": "ridge", "LASSO": "lasso"}
-SETTINGS = ("solver", "n_samples", "alpha", "random_state")
-_DIRECT = "part width_share margin reach noise denoise kernel amplitude voigt_ratio grid"
+SOLVERS = {
+    "Exact": "exact",
+    "Orthogonal": "orthogonal",
+    "Least squares": "lstsq",
+    "Ridge": "ridge",
+    "LASSO": "lasso",
+}
+#: The estimator's parameters that the page sets, and their values in a link that names none.
+SETTINGS = {"solver": "exact", "n_samples": 5000, "alpha": 1e-5, "random_state": 0}
+#: A larger sample would hold the page for minutes.
+MAX_SAMPLES = 100_000
+_SOLVER_HELP = {
+    "exact": "Averages over every peak that the recipe allows.",
+    "orthogonal": "Keeps every spectrum's energy, so noise never grows. It is less accurate.",
+}
+_BASELINES = {"Unknown: any offset": math.inf, "Known: no offset": 0.0, "Limited offset": "limited"}
+#: The fields of a recipe that are each one control.
+_DIRECT = (
+    "part", "width_share", "margin", "reach", "noise", "denoise", "kernel", "amplitude",
+    "voigt_ratio", "grid", "loss",
+)  # fmt: skip
+#: The paper's centres stay 50 of its 400 steps from each edge, when they are first made explicit.
+_INSET = 0.125
+
+
+def _usual(ruler: Ruler) -> dict[str, float]:
+    """Return the widths and centres that the controls hold until they are set."""
+    return {
+        "narrowest": float(f"{2 * ruler.step:.3g}"),  # As in `Recipe`: two points.
+        "widest": ruler.usual_width(80),  # The paper's.
+        "lowest": ruler.rounded(ruler.low + _INSET * ruler.span),
+        "highest": ruler.rounded(ruler.high - _INSET * ruler.span),
+    }
+
+
+def check_settings(values: Mapping[str, Any]) -> None:
+    """Refuse a sample, penalty or seed that the page cannot use."""
+    check_count("n_samples", values["n_samples"], 1, MAX_SAMPLES)
+    check_number("alpha", values["alpha"], 0, 1e3)
+    check_count("random_state", values["random_state"], 0, 2**32 - 1)
 
 
 class RecipeControls:
-    """Presets on top, then every field of a recipe, then N and the solver."""
+    """Presets on top, then every field of a recipe, then the solver."""
 
     def __init__(self, on_change: Callable[[str, Field], object]) -> None:
         self._on_change = on_change
+        self._ruler = Ruler.in_points(USUAL_POINTS)
+        #: Whether the narrowest width has been given, or is left to follow the axis.
+        self._narrowest_given = False
+        usual = _usual(self._ruler)
         presets = {
             name.replace("-", " ").capitalize().replace("Cars", "CARS"): name for name in PRESETS
         }
         self.form = form = Form(
             self._changed,
             preset=choice("Preset", " ", presets | {"Custom": "custom"}),
-            noise=log_slider(
+            loss=choice(
+                "Train for",
+                "Typical suits a few peaks on a known baseline.",
+                {"The mean error": "mean", "The typical error": "typical"},
+            ),
+            noise=log_dial(
                 "Noise", "Of the peak height. More is safer, less is more exact.", 1e-3, 1e-12, 1
             ),
             denoise=tick("Denoise", "Train on clean targets, so that it smooths."),
             baseline=choice(
-                "Baseline",
-                "Knowing that it is zero is the most valuable setting.",
-                {
-                    "Unknown: any offset": math.inf,
-                    "Known: no offset": 0.0,
-                    "Limited offset": "limited",
-                },
+                "Baseline", "Knowing that it is zero is the most valuable setting.", _BASELINES
             ),
-            offset=log_slider("Offset", "Standard deviation, of the peak height.", 1, 1e-3, 1e3),
+            offset=log_dial("Offset", "Standard deviation, of the peak height.", 1, 1e-3, 1e3),
             **{name: tick(label) for label, name in SHAPES.items()},
-            voigt_ratio=slider(
-                "Voigt γ/σ", "Its Lorentzian over its Gaussian width.", 1, 0, 5, 0.1
-            ),
+            voigt_ratio=dial("Voigt γ/σ", "Its Lorentzian over its Gaussian width.", 1, 0, 5, 0.1),
             part=choice("Input part", "Name one only if it is true of your data.", PARTS),
-            narrowest=log_slider(
-                "Narrowest", "In points: σ, or HWHM for a Lorentzian.", 2, 1, 1000, 0.05
-            ),
+            narrowest=width_dial("Narrowest", " ", usual["narrowest"]),
             follow=tick("Widest peak follows the window"),
-            width_share=slider("Widest", "As a share of the window.", 0.2, 0.01, 0.5, 0.01),
-            widest=log_slider("Widest", "In points.", 80, 1, 1000, 0.05),
+            width_share=dial("Widest", "As a share of the window.", 0.2, 0.01, 0.5, 0.01),
+            widest=width_dial("Widest", " ", usual["widest"]),
             explicit=choice("Centres", "", {"From the edges": False, "Explicit bounds": True}),
-            margin=slider("Margin", "From a centre to the edge, in FWHM.", 0.5, 0, 3, 0.05),
-            reach=slider("Reach", "Beyond each edge, as a share of the window.", 0, 0, 0.5, 0.01),
-            lowest=entry("Lowest centre", "In points from the middle of the window.", -150.0),
-            highest=entry("Highest centre", "In points from the middle of the window.", 150.0),
-            n=entry("Points, N", f"From 32 to {MAX_POINTS:,}. Your own data bring their own.", 401),
-            solver=choice(
-                "Solver", "All but Exact fit a random sample, and take seconds.", SOLVERS
+            margin=dial("Margin", "From a centre to the edge, in FWHM.", 0.5, 0, 3, 0.05),
+            reach=dial("Reach", " ", 0, 0, 0.5, 0.01),
+            lowest=entry("Lowest centre", " ", usual["lowest"]),
+            highest=entry("Highest centre", " ", usual["highest"]),
+            solver=choice("Solver", " ", SOLVERS),
+            n_samples=dial(
+                "Samples", "Training peaks to draw.", SETTINGS["n_samples"], 500, MAX_SAMPLES, 500
             ),
-            n_samples=slider("Samples", "Training peaks to draw.", 5000, 500, 100_000, 500),
-            alpha=log_slider("Penalty", "The α of ridge or LASSO.", 1e-5, 1e-10, 1e-1),
+            alpha=log_dial("Penalty", "The α of ridge or LASSO.", SETTINGS["alpha"], 1e-10, 1e-1),
             random_state=entry("Seed", "Of the random sample.", 0),
             grid=choice(
                 "Grid", "The paper uses whole-number widths and centres.", ["continuous", "integer"]
@@ -74,13 +111,11 @@ class RecipeControls:
                 "Carries the noise to the target.",
                 {"Maclaurin": "maclaurin", "DHT": "dht"},
             ),
-            amplitude=slider(
-                "Peak height", "Noise and offset count relative to it.", 1, 0.1, 5, 0.1
-            ),
+            amplitude=dial("Peak height", "Noise and offset count relative to it.", 1, 0.1, 5, 0.1),
         )
         self.widget = box(
             "ledht-controls",
-            *form.pick("preset"),
+            *form.pick("preset loss"),
             heading("Noise and baseline"),
             *form.pick("noise denoise baseline offset"),
             heading("Peaks"),
@@ -90,91 +125,113 @@ class RecipeControls:
             *form.pick("voigt_ratio part narrowest width_share widest follow"),
             *form.pick("explicit margin reach lowest highest"),
             heading("Training"),
-            *form.pick("n solver n_samples alpha random_state grid kernel amplitude"),
+            *form.pick("solver n_samples alpha random_state grid kernel amplitude"),
         )
         self.put(Recipe())
 
     def recipe(self) -> Recipe:
         """Return what the controls say."""
         form = self.form
-        low = None if form["narrowest"] == 2 and form["follow"] else form["narrowest"]
+        widest = None if form["follow"] else form["widest"]
+        # Reversed bounds are passed on as they are shown, so that the recipe refuses them.
+        reversed_bounds = widest is not None and widest < form["narrowest"]
+        narrowest = form["narrowest"] if self._narrowest_given or reversed_bounds else None
         return Recipe(
             lineshape=tuple(name for name in SHAPES.values() if form[name]),
-            width=(low, None if form["follow"] else form["widest"]),
+            width=(narrowest, widest),
             centre=(form["lowest"], form["highest"]) if form["explicit"] else None,
             offset=form["offset"] if form["baseline"] == "limited" else form["baseline"],
-            **{name: form[name] for name in _DIRECT.split()},
+            **{name: form[name] for name in _DIRECT},
         )
-
-    def points(self) -> int:
-        """Return N."""
-        return check_count("N", self.form["n"], 32, MAX_POINTS)
 
     def settings(self) -> dict[str, Any]:
         """Return the estimator's parameters, where they matter."""
-        check_count("The seed", self.form["random_state"], 0, 2**32 - 1)
-        return (
-            {} if self.form["solver"] == "exact" else {name: self.form[name] for name in SETTINGS}
-        )
+        solver = self.form["solver"]
+        if solver not in SAMPLED:
+            return {} if solver == "exact" else {"solver": solver}
+        values = {name: self.form[name] for name in SETTINGS}
+        check_settings(values)
+        return values
 
     def set_live(self, live: bool) -> None:
-        """Have the sliders report all through a drag, or only on release.
-
-        A live slider rounds its value to a step as soon as it is shown, which would change the
-        recipe. So one that lies between steps stays as it is until it has been moved.
-        """
+        """Have the sliders report all through a drag, or only on release."""
         for field in self.form.pick("noise narrowest widest width_share margin reach"):
-            control = field.control
-            place = math.log10(control.value) if control.has_trait("base") else control.value
-            steps = (place - control.min) / control.step
-            control.continuous_update = live and abs(steps - round(steps)) < 1e-9
+            field.control.continuous_update = live
 
-    def put(self, recipe: Recipe) -> None:
-        """Set the controls, without reporting a change."""
-        self.set_live(False)
-        low, high = recipe.width or (None, None)
+    def set_ruler(self, ruler: Ruler, carry: bool) -> None:
+        """Give widths and centres on another axis. See `move_lengths`."""
+        move_lengths(self.form, _usual, self._ruler, ruler, carry)
+        if carry and self.form["lowest"] > self.form["highest"]:  # Wavelengths run the other way.
+            self.form.put(lowest=self.form["highest"], highest=self.form["lowest"])
+        self._ruler = ruler
+        self._arrange()
+
+    def put(self, recipe: Recipe, settings: Mapping[str, Any] | None = None) -> None:
+        """Set the controls, without reporting a change. The solver stays unless it is given."""
+        narrowest, widest = recipe.width or (None, None)
         limited = 0 < recipe.offset < math.inf
-        values = {name: getattr(recipe, name) for name in _DIRECT.split()}
+        values = {name: getattr(recipe, name) for name in _DIRECT}
         values |= {name: name in check_lineshapes(recipe.lineshape) for name in SHAPES.values()}
         values |= {
-            "noise": max(recipe.noise, NOISE_FLOOR),
-            "narrowest": low or 2,
-            "follow": high is None,
+            "narrowest": narrowest or _usual(self._ruler)["narrowest"],
+            "follow": widest is None,
             "explicit": recipe.centre is not None,
             "baseline": "limited" if limited else recipe.offset,
         }
-        if high:
-            values["widest"] = high
+        if widest:
+            values["widest"] = widest
         if limited:
             values["offset"] = recipe.offset
         if recipe.centre:
             values["lowest"], values["highest"] = recipe.centre
-        name = next((name for name in PRESETS if Recipe.preset(name) == recipe), "custom")
+        if settings is not None:
+            values |= SETTINGS | dict(settings)
+        self._narrowest_given = narrowest is not None
+        name = next((name for name in PRESETS if self._preset(name) == recipe), "custom")
         self.form.put(preset=name, **values)
         self._arrange()
 
+    def _preset(self, name: str) -> Recipe:
+        """Return a preset, whose widths are in points, on the present axis."""
+        return Ruler.in_points(self._ruler.n).recipe_on(self._ruler, Recipe.preset(name))
+
     def _changed(self, name: str, field: Field) -> None:
-        if name == "preset" and self.form["preset"] != "custom":
-            self.put(Recipe.preset(self.form["preset"]))
-        elif name not in ("n", *SETTINGS):
-            self.form.put(preset="custom")
-        if name in CAUSAL and self.form[name]:  # The two families do not mix.
-            self.form.put(denoise=False, kernel="maclaurin", grid="continuous")
-            self.form.put(**dict.fromkeys(LINESHAPES, False))
-        elif name in LINESHAPES and self.form[name]:
-            self.form.put(**dict.fromkeys(CAUSAL, False))
+        form = self.form
+        if name == "preset" and form["preset"] != "custom":
+            self.put(self._preset(form["preset"]))
+        elif name not in SETTINGS:
+            form.put(preset="custom")
+        if name == "narrowest":
+            self._narrowest_given = True
+        if name == "solver" and form["solver"] != "exact":
+            form.put(loss="mean")  # Only the exact solver has a choice.
+        if name in CAUSAL and form[name]:  # The two families do not mix.
+            form.put(denoise=False, kernel="maclaurin", grid="continuous")
+            form.put(**dict.fromkeys(LINESHAPES, False))
+        elif name in LINESHAPES and form[name]:
+            form.put(**dict.fromkeys(CAUSAL, False))
         self._arrange()
         self._on_change(name, field)
 
     def _arrange(self) -> None:
-        """Show only the controls that have an effect."""
-        form, preset = self.form, self.form.fields["preset"]
+        """Show only the controls that have an effect, with the help that fits."""
+        form, fields = self.form, self.form.fields
+        causal = any(form[name] for name in CAUSAL)
         known = PRESETS.get(form["preset"])
-        preset.help = known.advice if known else "Your own settings."
-        preset.explain()
-        causal, reach = any(form[name] for name in CAUSAL), form.fields["reach"]
-        reach.help = f"Beyond each edge, {'in decades' if causal else 'as a share of the window'}."
-        reach.explain()
+        unit = self._ruler.unit_name
+        origin = " from the middle of the window" if self._ruler.counts_points else ""
+        fields["preset"].say(known.advice if known else "Your own settings.")
+        fields["narrowest"].say(f"In {unit}: σ, or HWHM for a Lorentzian.")
+        fields["widest"].say(f"In {unit}.")
+        fields["lowest"].say(f"In {unit}{origin}.")
+        fields["highest"].say(f"In {unit}{origin}.")
+        fields["reach"].say(
+            f"Beyond each edge, {'in decades' if causal else 'as a share of the window'}."
+        )
+        fields["solver"].say(
+            _SOLVER_HELP.get(form["solver"], "Fits a random sample, and takes seconds.")
+        )
+        form.show("loss", form["solver"] == "exact" or form["loss"] != "mean")
         form.show("denoise kernel grid", not causal)
         form.show("offset", form["baseline"] == "limited")
         form.show("voigt_ratio", form["voigt"])
@@ -182,5 +239,5 @@ class RecipeControls:
         form.show("widest", not form["follow"])
         form.show("margin reach", not form["explicit"])
         form.show("lowest highest", form["explicit"])
-        form.show("n_samples random_state", form["solver"] != "exact")
+        form.show("n_samples random_state", form["solver"] in SAMPLED)
         form.show("alpha", form["solver"] in ("ridge", "lasso"))

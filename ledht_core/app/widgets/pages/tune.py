@@ -1,4 +1,4 @@
-"""The Tune page: a recipe and a test set on the left, and views of how it does on the right."""
+"""The Tune page: a recipe, a test set and an axis on the left, and how it does on the right."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,26 +7,35 @@ from typing import Any
 import ipywidgets as widgets
 
 from ....base.lineshapes import CAUSAL, LINESHAPES
-from ....base.validation import InputError, check_count, check_number
+from ....base.validation import InputError
 from ....files.recipes import from_query, to_query
-from ....matrix.recipe import Recipe, from_mapping, to_mapping
+from ....matrix.recipe import Recipe, from_mapping
+from ...state import pins
 from ...state.designs import Design
+from ...state.loading import read_design
 from ..controls import Field, box, button, row, text
 from ..frontend import Upload
-from ..panel import Panel
+from ..panel import Panel, paragraphs
+from .assessment import Assessment, State, assess
+from .axis_controls import AxisControls
+from .compare_view import CompareView
+from .headline import Headline
 from .own_materials import OwnMaterials
-from .parts import model_downloads
-from .recipe_controls import MAX_POINTS, SETTINGS, RecipeControls
+from .parts import Export, model_downloads
+from .recipe_controls import MAX_SAMPLES, SETTINGS, RecipeControls, check_settings
 from .sweep_view import SweepView
-from .synthetic_views import SpectrumView, State, plain_views
+from .synthetic_views import SpectrumView, plain_views
 from .trial_controls import TrialControls, as_test_set
 
-TABS = "Spectrum", "Errors", "Error map", "Matrix", "Tuning", "Own materials"
-#: With the exact solver and up to this many points, retraining keeps up with a drag.
+TABS = "Spectrum", "Errors", "Error map", "Matrix", "Compare", "Tuning", "Own materials"
+#: These hold little but a plot, which on a phone stays in view above the controls.
+_PLOT_TABS = TABS[:4]
+#: With the exact solver, up to this many points and on these tabs, retraining follows a drag.
 _LIVE_POINTS = 512
+_LIVE_TABS = "Spectrum", "Errors", "Compare"
 _INTRO = (
-    "<h1>Tune</h1><p>A <b>recipe</b> says which peaks and noise the transform learns from. Change "
-    "it, and the transform is retrained and scored on a synthetic test set.</p>"
+    "<h1>Tune</h1><p>A <b>recipe</b> says which peaks and noise the LeDHT matrix learns from. "
+    "Each change retrains it, and scores it against the best classical method.</p>"
 )
 
 
@@ -34,27 +43,43 @@ class TunePage:
     """`use` is called when the user wants this recipe on their own data."""
 
     def __init__(self, panel: Panel, use: Callable[[], object]) -> None:
-        self._panel, self._quiet, self._kept = panel, False, ""
-        self.recipe, self.trial = RecipeControls(self._changed), TrialControls(panel.request)
-        self.pinned: Design | None = None
+        self._panel = panel
+        self._quiet = False
+        self._kept_query = ""
+        #: The last state that could be trained. It stays on show while a setting is refused.
+        self._found: Assessment | None = None
+        #: The design of a loaded model, whose own matrix is used while the controls match it.
+        self._loaded: Design | None = None
+        self.pins: list[pins.Pin] = []
+        self.recipe = RecipeControls(self._recipe_changed)
+        self.trial = TrialControls(panel.request)
+        self.axis = AxisControls(self._axis_changed, panel.guard)
         self.own = OwnMaterials(panel)
-        sweep = SweepView(panel, self.state, self.load_recipe)
-        views = [SpectrumView(panel), *plain_views(), sweep, self.own]
+        self.compare = CompareView(self._pin_clicked, self._take_back)
+        sweep = SweepView(panel, self.state, self.load_design)
+        views = [SpectrumView(panel), *plain_views(), self.compare, sweep, self.own]
         self.views: dict[str, Any] = dict(zip(TABS, views, strict=True))
         self.side = widgets.Tab(
-            [self.recipe.widget, self.trial.widget], titles=["Recipe", "Test set"]
+            [self.recipe.widget, self.trial.widget, self.axis.widget],
+            titles=["Recipe", "Test set", "Axis"],
         )
         self.tabs = widgets.Tab([view.widget for view in self.views.values()], titles=TABS)
         self.tabs.observe(lambda _: None if self._quiet else panel.request(), "selected_index")
-        self._top, self._pin = text("ledht-status"), button("Pin to compare", self.toggle_pin)
+        self._top = text("ledht-status")
+        self.upload = Upload("Load a recipe or model", panel.guard, self.load_file)
         self.downloads = model_downloads(panel.guard, lambda: self.headline.model)
-        footer = row(self._pin, button("Use on my data", use), *self.downloads.values())
+        self.export = Export(panel.guard, lambda: self.headline.model)
+        actions = row(
+            button("Pin to compare", lambda: panel.guard(self.pin)),
+            button("Use on my data", use),
+            self.upload,
+        )
+        files = row(*self.downloads.values(), self.export.widget)
         self.widget = box(
             "ledht-tune",
             box("ledht-side", text("ledht-intro", _INTRO), self.side),
-            box("ledht-main", self._top, self.tabs, footer),
+            box("ledht-main", self._top, self.tabs, box("ledht-footer", actions, files)),
         ).add_class("ledht-page")
-        self._defaults = self._linked()
 
     @property
     def tab(self) -> str:
@@ -67,102 +92,227 @@ class TunePage:
         self.tabs.selected_index = TABS.index(title)
         self._quiet = False
 
+    @property
+    def headline(self) -> Headline:
+        """The model on show, and its score."""
+        if self._found is None:
+            raise InputError("There is no model yet.")
+        return self._found.headline
+
     def design(self) -> Design:
-        """Return the recipe and the solver's settings."""
-        return Design(self.recipe.recipe(), tuple(self.recipe.settings().items()))
+        """Return the recipe, the solver's settings and the axis."""
+        settings = tuple(self.recipe.settings().items())
+        design = Design(self.recipe.recipe(), settings, self.axis.ruler())
+        if self._loaded and self._loaded._replace(saved=None) == design:
+            return self._loaded
+        return design
 
     def state(self) -> State:
         """Return what the controls on the left say."""
-        return State(self.design(), self.pinned, self.recipe.points(), self.trial.test_set())
+        design = self.design()
+        return State(design, tuple(self.pins), self.trial.test_set(design.recipe))
 
     def update(self) -> str:
         """Retrain, and redraw the open view. The others are redrawn when they are opened."""
-        if self.views[self.tab] is self.own:  # It has its own recipe, score and downloads.
-            self.widget.add_class("ledht-own")
+        view = self.views[self.tab]
+        self._mark("ledht-own", view is self.own)
+        self._mark("ledht-plot-first", self.tab in _PLOT_TABS)
+        if view is self.own:  # It has its own recipe, score and downloads.
             return self.own.update()
-        self.widget.remove_class("ledht-own")
-        state = self.state()
-        self.headline = self.views[self.tab].update(state)
-        self._design, self._top.value = state.design, self.headline.html()
-        cheap = not state.design.settings and state.n <= _LIVE_POINTS and self.tab in TABS[:2]
-        self.recipe.set_live(cheap)
-        tiles = "; ".join(f"{tile.value} {tile.label}" for tile in self.headline.tiles)
-        return f"{tiles}; noise gain {self.headline.model.noise_gain_:.2g}"
+        try:
+            self._found = assess(self.state())
+        finally:
+            if self._found:
+                self._show(view, self._found)
+        return str(self.headline)
 
-    def _changed(self, name: str, field: Field) -> None:
-        """A preset brings its test set, unless the user has set one or is comparing with a pin."""
+    def _mark(self, css: str, on: bool) -> None:
+        (self.widget.add_class if on else self.widget.remove_class)(css)
+
+    def _show(self, view: Any, found: Assessment) -> None:
+        view.update(found)
+        design = found.state.design
+        notes = []
+        if design.saved:
+            notes.append(
+                f"This is {design.saved.name} as it was saved, until you change a setting."
+            )
+        self._top.value = (
+            found.headline.html()
+            + paragraphs("note", notes)
+            + paragraphs("warning", [self.axis.warning] if self.axis.warning else [])
+        )
+        self.export.set_axis(found.bench.target)
+        quick = not design.settings and found.state.n <= _LIVE_POINTS
+        self.recipe.set_live(quick and self.tab in _LIVE_TABS)
+
+    # The controls
+
+    def _recipe_changed(self, name: str, field: Field) -> None:
+        """A preset brings its test set, unless the user has set one or is comparing with pins."""
         was_causal = self.trial.form["lineshape"] in CAUSAL
         chosen = name == "preset" and self.recipe.form["preset"] != "custom"
         brings = chosen or name in CAUSAL or (name in LINESHAPES and was_causal)
-        if brings and not (self.trial.own or self.pinned):
-            self.trial.form.put(**self._suited())
+        if brings and not (self.trial.own or self.pins):
+            self.trial.put(self._suited())
         self._panel.request(name, field)
 
     def _suited(self) -> dict[str, Any]:
         form = self.recipe.form
         return self.trial.suited(next((name for name in CAUSAL if form[name]), form["preset"]))
 
+    def _axis_changed(self, name: str, field: Field) -> None:
+        with suppress(InputError):  # The update says what is wrong.
+            self._follow_axis(carry=name == "source")
+        self._keep()
+        self._panel.request(name, field)
+
+    def _follow_axis(self, carry: bool) -> None:
+        ruler = self.axis.ruler()
+        self.recipe.set_ruler(ruler, carry)
+        self.trial.set_ruler(ruler, carry)
+
+    # Loading
+
     def load_recipe(self, recipe: Recipe) -> None:
-        """Set the controls to a recipe in points, and retrain."""
+        """Set the controls to a recipe for the present axis, and retrain."""
         self.recipe.put(recipe)
+        self._panel.request()
+
+    def load_design(self, design: Design) -> None:
+        """Set the recipe, the solver and the axis, and retrain."""
+        self._put(design)
+        self._panel.request()
+
+    def load_file(self, name: str, content: bytes) -> None:
+        """Take a saved recipe or model. It brings a test set as a preset does."""
+        design = read_design(name, content, self.axis.ruler())
+        self._put(design, name)
+        if not (self.trial.own or self.pins):
+            self.trial.put(self.trial.suited_to(design.recipe))
+        self._panel.update()
+
+    def _put(self, design: Design, name: str = "a pinned design") -> None:
+        settings = dict(design.settings)
+        if (
+            settings.get("n_samples", 0) > MAX_SAMPLES
+        ):  # The file's own matrix is still the one used.
+            settings["n_samples"] = MAX_SAMPLES
+        with suppress(InputError):
+            name = "" if self.axis.ruler() == design.ruler else name
+        if name:
+            self.axis.put(design.ruler, name)
+            self._follow_axis(carry=True)
+        self.recipe.put(design.recipe, settings)
+        self._loaded = None
+        if design.saved:
+            self._loaded = self.design()._replace(saved=design.saved)
         self.side.selected_index = 0
+        self._keep()
+
+    # Pins
+
+    def pin(self) -> None:
+        """Keep the design on show, to compare with."""
+        if self._found is None:
+            raise InputError("There is no model to pin yet.")
+        design = self._found.state.design
+        for pin in self.pins:
+            if pin.design == design:
+                raise InputError(
+                    f"This is already {pin.name}. Change a setting to compare with it."
+                )
+        free = [name for name in pins.NAMES if all(pin.name != name for pin in self.pins)]
+        if not free:
+            raise InputError(f"{len(self.pins)} pins is the limit. Remove one, under Compare.")
+        self.pins.append(pins.Pin(free[0], design))
+        self._keep()
+        self._panel.update()
+
+    def _pin_clicked(self, action: str, name: str) -> None:
+        for pin in [pin for pin in self.pins if pin.name == name]:
+            if action == "load":
+                self._put(pin.design)
+            else:
+                self.pins.remove(pin)
+        self._keep()
         self._panel.request()
 
-    def toggle_pin(self) -> None:
-        """Keep the present design to compare with, or let the kept one go."""
-        self.pin(None if self.pinned else self._design)
-        self._panel.request()
+    def _keep(self) -> None:
+        """Give the browser what a link cannot hold: the pins, a file's axis and a loaded model."""
+        kept = {
+            "pins": [{"pin": pin.name, **pins.to_data(pin.design)} for pin in self.pins],
+            "axis": self.axis.kept(),
+            "loaded": self._loaded and pins.to_data(self._loaded),
+        }
+        self.compare.keep({name: value for name, value in kept.items() if value})
+        titles = list(TABS)
+        if self.pins:
+            titles[TABS.index("Compare")] += f" ({len(self.pins)})"
+        self.tabs.titles = titles
 
-    def pin(self, design: Design | None) -> None:
-        """Set the design to compare with."""
-        self.pinned, self._pin.description = design, "Unpin" if design else "Pin to compare"
+    def _take_back(self, kept: dict[str, Any]) -> None:
+        """Undo `_keep`, after a reload."""
 
-    def _linked(self) -> dict[str, Any]:
-        """Return what a link carries besides the recipe."""
-        values = {name: self.recipe.form[name] for name in ("n", *SETTINGS)}
-        return values | {f"test_{name}": value for name, value in self.trial.form.values().items()}
+        def take() -> None:
+            try:
+                self.pins = [pins.pin_from(data) for data in kept.get("pins", ())]
+                self._loaded = pins.from_data(kept["loaded"]) if "loaded" in kept else None
+                if "axis" in kept:
+                    self.axis.take_back(kept["axis"])
+                    self._follow_axis(carry=False)
+            except (KeyError, TypeError, ValueError) as error:
+                raise InputError(
+                    f"The pins from before the reload cannot be used: {error}"
+                ) from None
+            finally:
+                self._keep()
+            self._panel.update()
+
+        self._panel.guard(take)
+
+    # Links
 
     def query(self, **more: str) -> str:
         """Return the link's query for the controls."""
-        changed = {k: v for k, v in self._linked().items() if v != self._defaults[k]}
-        return to_query(self.recipe.recipe(), changed | more)
+        linked = self.axis.linked()
+        for name, usual in SETTINGS.items():
+            if self.recipe.form[name] != usual:
+                linked[name] = self.recipe.form[name]
+        for name, usual in self.trial.defaults.items():
+            if self.trial.form[name] != usual:
+                linked[f"test_{name}"] = self.trial.form[name]
+        return to_query(self.recipe.recipe(), linked | more)
 
     def follow(self, given: dict[str, Any]) -> None:
-        """Set every control from the values in a link."""
-        given, defaults = dict(given), self._defaults
-        if isinstance(preset := given.get("preset"), str) and not any("test_" in k for k in given):
-            defaults = defaults | {f"test_{k}": v for k, v in self.trial.suited(preset).items()}
-        values = {name: given.pop(name, default) for name, default in defaults.items()}
+        """Set every control from the values in a link, which may hold anything."""
+        given = dict(given)
+        self.axis.follow(given)
+        self._follow_axis(carry=False)
+        trial = self.trial.defaults
+        preset = given.get("preset")
+        if isinstance(preset, str) and not any(name.startswith("test_") for name in given):
+            trial = self.trial.suited(preset)
+        trial = {name: given.pop(f"test_{name}", usual) for name, usual in trial.items()}
+        settings = {name: given.pop(name, usual) for name, usual in SETTINGS.items()}
         recipe = from_mapping(given)
-        trial = {k.removeprefix("test_"): v for k, v in values.items() if k.startswith("test_")}
-        # A link can hold anything, and sliders stretch to hold it, so it is checked first.
         as_test_set(trial)
-        check_count("test_peaks", trial["peaks"], 1, 30)
-        check_number("test_noise", trial["noise"], 1e-14, 1e3)
-        check_count("n_samples", values["n_samples"], 1, 100_000)
-        check_number("alpha", values["alpha"], 1e-20, 1e3)
-        check_count("n", values["n"], 32, MAX_POINTS)
-        check_count("random_state", values["random_state"], 0, 2**32 - 1)
-        self.trial.form.put(**trial)
-        self.recipe.form.put(**{name: values[name] for name in ("n", *SETTINGS)})
-        self.recipe.put(recipe)
-        usual = self.trial.defaults, self._suited()
-        self.trial.own = trial not in usual
+        check_settings(settings)
+        self.trial.put(trial)
+        self.recipe.put(recipe, settings)
+        self.trial.own = trial not in (self.trial.defaults, self._suited())
 
     def remember(self) -> dict[str, Any]:
         """Return the state as JSON. While a setting is refused, that is the last good recipe."""
         with suppress(InputError):
-            self._kept = self.query()
-        pin = self.pinned and [to_mapping(self.pinned.recipe), self.pinned.settings]
-        return {"query": self._kept, "pin": pin, "own": self.own.form.values()}
+            self._kept_query = self.query()
+        return {"query": self._kept_query, "own": self.own.form.values()}
 
     def uploads(self) -> list[tuple[Upload, list[str]]]:
-        """Return the upload button, with the names of the files in use."""
+        """Return the upload button whose files must be sent again, with their names."""
         return [(self.own.upload, list(self.own.files))]
 
     def restore(self, state: dict[str, Any]) -> None:
         """Undo `remember`."""
         self.follow(from_query(state["query"]))
         self.own.form.put(**state["own"])
-        if pin := state["pin"]:
-            self.pin(Design(from_mapping(pin[0]), tuple(map(tuple, pin[1]))))
