@@ -1,9 +1,10 @@
 """The few widgets that ipywidgets lacks. Their browser halves are in static/."""
 
 import gzip
+import io
 import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,9 @@ from ..plots.base import DARK, Figure, to_json
 from ..plots.plotly_js import lazy_plotly
 
 MAX_UPLOAD = 100 * 2**20
+#: A download goes to the browser in pieces of about this many bytes, so that neither the kernel
+#: nor the server holds copies of the whole.
+PIECE = 4 * 2**20
 #: Runs an action, and shows any error to the user.
 Guard = Callable[[Callable[[], object]], object]
 #: The colours lie with the served page's template, which needs them before any widget exists.
@@ -102,49 +106,93 @@ class Upload(AnyWidget):
 
     def __init__(self, label: str, guard: Guard, on_file: Callable[[str, bytes], None]) -> None:
         super().__init__(label=label)
-        self._guard, self._on_file, self._data = guard, on_file, bytearray()
+        self._guard = guard
+        self._on_file = on_file
+        self._data = io.BytesIO()
         self._then: Callable[[], object] | None = None
         self.on_msg(self._received)
 
     def again(self, name: str, then: Callable[[], object]) -> None:
         """Ask the browser for the file that a lost kernel had, and call `then` afterwards."""
-        self._then, self.wanted = then, name
+        self._then = then
+        self.wanted = name
 
     def _received(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
         self._guard(lambda: self._piece(message, buffers))
-        if self._then and not self._data:
-            then, self._then, self.wanted = self._then, None, ""
+        if self._then and not self._data.tell():
+            then = self._then
+            self._then = None
+            self.wanted = ""
             then()
 
     def _piece(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        following, taken = None, False
+        """Take one piece. Tell the browser where the next starts, or whether the file was taken."""
+        following = None
+        taken = False
+        # Unless more is to come, what has arrived is let go, whatever happens.
+        arrived = self._data
+        self._data = io.BytesIO()
         try:
-            del self._data[message.get("start", 0) :]
             if "size" not in message:
                 raise InputError(f"The browser cannot read {message['name']}. Choose it again.")
-            self._data += b"".join(buffers)
-            check_size(f"{message['name']} is", max(message["size"], len(self._data)), MAX_UPLOAD)
-            if len(self._data) < message["size"]:
-                following = len(self._data)
+            arrived.seek(min(message.get("start", 0), arrived.tell()))
+            arrived.truncate()
+            arrived.writelines(buffers)
+            check_size(f"{message['name']} is", max(message["size"], arrived.tell()), MAX_UPLOAD)
+            if arrived.tell() < message["size"]:
+                self._data = arrived
+                following = arrived.tell()
             else:
-                data, self._data = bytes(self._data), bytearray()
-                self._on_file(message["name"], data)
+                self._on_file(message["name"], arrived.getvalue())  # This makes no copy.
                 taken = True
         finally:
             self.send({"next": following, "taken": taken})
 
 
+def in_pieces(content: bytes | Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the content in pieces of `PIECE` bytes. The last is shorter, and may be empty."""
+    waiting = bytearray()
+    for part in [content] if isinstance(content, bytes) else content:
+        for start in range(0, len(part), PIECE):
+            waiting += part[start : start + PIECE]
+            if len(waiting) >= PIECE:
+                yield bytes(waiting[:PIECE])
+                del waiting[:PIECE]
+    yield bytes(waiting)
+
+
 class Download(AnyWidget):
-    """A button that saves the file name and bytes that `make` returns."""
+    """A button that saves the file whose name and content `make` returns.
+
+    The content is bytes, or an iterable of them, which is read only as the browser asks for more.
+    """
 
     _esm = static("download.js")
     label = Unicode().tag(sync=True)
 
-    def __init__(self, label: str, guard: Guard, make: Callable[[], tuple[str, bytes]]) -> None:
+    def __init__(
+        self, label: str, guard: Guard, make: Callable[[], tuple[str, bytes | Iterable[bytes]]]
+    ) -> None:
         super().__init__(label=label)
         self.make = make
-        self.on_msg(lambda *_: guard(self._deliver))
+        self._guard = guard
+        self._name = ""
+        self._pieces: Iterator[bytes] = iter(())
+        self.on_msg(self._received)
 
-    def _deliver(self) -> None:
-        name, content = self.make()
-        self.send({"name": name}, [content])
+    def _received(self, _: Any, message: dict[str, Any], __: Any) -> None:
+        self._guard(lambda: self._deliver(first=not message.get("more")))
+
+    def _deliver(self, *, first: bool) -> None:
+        try:
+            if first:
+                self._name, content = self.make()
+                self._pieces = in_pieces(content)
+            piece = next(self._pieces)
+        except BaseException:
+            self.send({"failed": True})
+            raise
+        last = len(piece) < PIECE
+        if last:
+            self._pieces = iter(())
+        self.send({"name": self._name, "last": last}, [piece])
