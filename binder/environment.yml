@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - plotly>=6.3
   - pyyaml>=6
+  - pyzmq>=25
   - requests>=2.31
   - scikit-learn>=1.7
   - scipy>=1.14

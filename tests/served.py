@@ -14,13 +14,15 @@ from launching import serve
 from playwright.sync_api import expect, sync_playwright
 
 #: No test waits for time to pass. This only bounds a wait for a condition, on a busy machine.
-PATIENCE = 180_000
+#: $PATIENCE sets it in seconds, to see a failure sooner.
+PATIENCE = 1000 * int(os.environ.get("PATIENCE", "180"))
 expect.set_options(timeout=PATIENCE)
 DRAWN = ".js-plotly-plot .main-svg, .ledht-dashboard .ledht-scene path.ledht-ours"
 #: The first plot that is on screen, if there is one.
 PLOT = """[...document.querySelectorAll(".js-plotly-plot")].find((p) => p.offsetParent)"""
-#: The y values of a named trace in it, or none.
-PLOTTED = f"(name) => Array.from({PLOT}?._fullData?.find((t) => t.name === name)?.y ?? [])"
+#: The y values of the trace in it that has a name, or else starts with it, or none.
+PLOTTED = f"""(name, all = {PLOT}?._fullData ?? []) => Array.from(
+    (all.find((t) => t.name === name) ?? all.find((t) => t.name.startsWith(name)))?.y ?? [])"""
 #: Whether a served page has finished all that it has heard of, so that nothing is about to move.
 SETTLED = """() => {
     const all = (css) => [...document.querySelectorAll(css)].filter((e) => e.offsetParent);

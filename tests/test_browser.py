@@ -13,6 +13,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 from served import (
+    DRAWN,
     PATIENCE,
     PLOT,
     PLOTTED,
@@ -25,6 +26,7 @@ from served import (
 )
 
 from ledht_core.app.plots.base import DARK
+from ledht_core.app.plots.plotly_js import plotly_js
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 PAGES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
@@ -88,6 +90,46 @@ def test_a_drag_redraws_and_a_lost_kernel_is_restored(visit, server):
     changes(page, lambda: page.get_by_role("slider", name="Centre").press("ArrowLeft"))
 
 
+def test_a_lesson_works_without_the_private_parts_of_plotly_and_voila(browser, server):
+    """The server rearranges no script, and plotly keeps a curve's data under another name."""
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE)
+    problems = []
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    # The server sends a file unchanged when it is asked for a range of it.
+    unchanged = {"Range": "bytes=0-"}
+    renamed = plotly_js().replace("__data__", "__datum__")
+    page.route(
+        re.compile(r"/(voila|remoteEntry\.\w+)\.js$"),
+        lambda route: route.fulfill(
+            body=route.fetch(headers=unchanged).body(), content_type="text/javascript"
+        ),
+    )
+    page.route(
+        "**/plotly.min.js",
+        lambda route: route.fulfill(body=renamed, content_type="text/javascript"),
+    )
+    page.goto(f"{server[0]}voila/render/1-hilbert-transform.ipynb")
+    page.wait_for_selector(DRAWN)
+    fetched = "performance.getEntriesByType('resource').filter((e) => /\\d.voila.js/.test(e.name))"
+    assert settled(page).evaluate(f"{fetched}.length") > 40
+    assert page.evaluate("Plotly.ledhtWaiting") is None
+    expect(page.locator("mjx-container").first).to_be_visible()
+
+    changes(page, lambda: page.get_by_role("slider", name="Centre").press("ArrowLeft"))
+    assert problems == []
+    page.goto("about:blank")
+    page.close()
+
+
+def test_a_page_starts_with_few_requests_and_its_formulas_wait_for_its_plot(visit):
+    page = visit("voila/render/1-hilbert-transform.ipynb")
+    scripts = page.evaluate("performance.getEntriesByType('resource').map((e) => e.name)")
+    assert sum("labextensions" in name for name in scripts) <= 6
+    assert page.evaluate("Plotly.ledhtWaiting.length") > 20
+    assert "ledhtBeforeFormulas" in page.request.get(f"{page.url}/../../static/voila.js").text()
+
+
 def status(address, path, method="GET", **headers):
     connection = http.client.HTTPConnection(urlsplit(address).netloc)
     connection.request(method, path, headers=headers)
@@ -124,6 +166,7 @@ def test_a_token_keeps_others_from_everything_in_the_folder(visit, tmp_path):
     with serve(tmp_path, options=["--notebooks", folder], LEDHT_TOKEN="class") as (address, _):
         for path in ("render/dashboard.ipynb", "render/figure.png", "tree", "api/contents"):
             assert status(address, f"/voila/{path}") in (302, 403)
+        assert status(address, "/voila/files/dashboard.ipynb?token=class") == 403
         for path in ("/voila/files/figure.png", "/voila/files/figure.svg"):
             assert status(address, path) == status(address, path, "HEAD") == 302
             assert status(address, f"{path}?token=class") == 200

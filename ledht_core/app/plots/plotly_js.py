@@ -19,13 +19,15 @@ def lazy_plotly() -> bytes:
     """Return plotly.js, changed to set up each kind of trace only when plot.js asks for it.
 
     Setting up all of them, with their maps and 3-D scenes, is most of the time that it takes to
-    load. A version that is bundled in another way is returned as it is, and only loads slower.
+    load. A version that is bundled in another way keeps them all, and only loads slower.
     """
 
     def postpone(listed: re.Match[bytes]) -> bytes:
         return b".ledhtWaiting=[%s]" % listed[1].replace(b"()", b"")
 
-    source = re.sub(_ALL_TRACES, postpone, plotly_js().encode())
+    # One character beyond ASCII would have the browser hold all 5 MB in two bytes each.
+    narrow = re.sub("[\x80-\uffff]", lambda wide: f"\\u{ord(wide[0]):04x}", plotly_js())
+    source = re.sub(_ALL_TRACES, postpone, narrow.encode())
     # A function in brackets is compiled as it arrives, and is not read again when it is called.
     eager = rb"this, (function () {\1(function () {\2})));"
     return re.sub(_OUTERMOST, eager, source, count=1, flags=re.DOTALL)

@@ -9,6 +9,7 @@ from typing import Any
 
 from tornado.ioloop import PeriodicCallback
 from tornado.web import RedirectHandler, StaticFileHandler
+from tornado.websocket import WebSocketHandler
 from traitlets.config import Config
 from voila.app import Voila
 
@@ -35,10 +36,24 @@ def _worth_showing(record: logging.LogRecord) -> bool:
     return "running at" in message or (record.levelno >= logging.WARNING and not harmless)
 
 
+class _Undelayed:
+    """Sends each message at once.
+
+    TCP otherwise holds a small message back until the last is acknowledged, which the browser's
+    side puts off for up to 40 ms, or 200 on Windows. A slider's step is several small messages.
+    """
+
+    def open(self: Any, *arguments: str, **named: str) -> Any:
+        self.set_nodelay(True)
+        return super().open(*arguments, **named)  # type: ignore[misc]
+
+
 def _improved(handler: type) -> type:
     """Return the handler that takes the place of one of Voilà's."""
     if issubclass(handler, StaticFileHandler):
         return type(handler.__name__, (Compressed, handler), {})
+    if issubclass(handler, WebSocketHandler):
+        return type(handler.__name__, (_Undelayed, handler), {})
     return handler
 
 

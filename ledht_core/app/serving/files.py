@@ -10,6 +10,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler, authenticated
 
 from ..plots.plotly_js import lazy_plotly
+from .scripts import quicker
 
 #: gzip's level. Higher ones take twice the time to save a fiftieth of the size.
 _LEVEL = 5
@@ -62,23 +63,9 @@ class PlotlyScript(RequestHandler):
             self.write(lazy_plotly())
 
 
-def _whole_voila(main: Path) -> bytes:
-    """Return Voilà's script behind the 50 or so pieces that it would fetch one by one.
-
-    The first line lets Chromium compile it all on another thread, as it arrives. A piece that is
-    not found here is fetched in the usual way.
-    """
-    source = main.read_bytes()
-    numbers = sorted(set(re.findall(r"\.e\((\d+)\)", source.decode())))
-    pieces = [main.with_name(f"{number}.{main.name}") for number in numbers]
-    fetched = [piece.read_bytes() for piece in pieces if piece.exists()]
-    return b"\n".join([b"//# allFunctionsCalledOnLoad", *fetched, source])
-
-
 @lru_cache(maxsize=256)
 def _gzipped(path: Path, _modified: object) -> bytes:
-    content = _whole_voila(path) if path.name == "voila.js" else path.read_bytes()
-    return gzip.compress(content, _LEVEL)
+    return gzip.compress(quicker(path), _LEVEL)
 
 
 class Compressed(StaticFileHandler):

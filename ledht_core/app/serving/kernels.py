@@ -13,17 +13,24 @@ import json
 import logging
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
+from queue import Empty
 from typing import Any, ClassVar
 
+import zmq
+from jupyter_client import AsyncKernelClient
 from jupyter_client.provisioning import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
+from traitlets import Type
 
 from .process import become_kernel
 
 _log = logging.getLogger(__name__)
 #: Seconds from handing out a process to making the next, in which the page's words go out.
 _PAUSE = 0.05
+#: Milliseconds between attempts to reach a kernel that is starting. ZeroMQ's default is 100.
+_RECONNECT = 10
 
 
 class _Process:
@@ -111,10 +118,30 @@ class _Provisioner(LocalProvisioner):
             await super().send_signal(signum)
 
 
+class _PromptClient(AsyncKernelClient):
+    """Runs a page's cells as soon as its kernel answers."""
+
+    def start_channels(self, *channels: bool, **named: bool) -> None:
+        self.context.setsockopt(zmq.RECONNECT_IVL, _RECONNECT)
+        super().start_channels(*channels, **named)
+
+    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+        """Wait until both channels work. Jupyter's own then waits for 0.2 s of silence as well."""
+        async with asyncio.timeout(timeout):
+            while await self.is_alive():
+                self.kernel_info()
+                with suppress(Empty):
+                    await self.get_shell_msg(timeout=1)
+                    await self.get_iopub_msg(timeout=2 * _RECONNECT / 1000)
+                    return
+        raise RuntimeError("The kernel stopped as it started")
+
+
 class WarmKernelManager(ServerKernelManager):
     """Starts its kernel in the spare process."""
 
     spare: ClassVar[Spare]
+    client_factory = Type(_PromptClient)  # type: ignore[assignment]
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         """Start it with our provisioner."""

@@ -30,6 +30,8 @@ def serve(folder: Path, ip: str, port: int | None, *, open_browser: bool, edited
     )
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # A kernel has one page, so it need not repeat that page's changes to others.
+    os.environ.setdefault("JUPYTER_WIDGETS_ECHO", "0")
 
     # Voilà and `multiprocessing` both put their sockets in this process's temporary folder.
     sockets = socket_folder()

@@ -25,6 +25,15 @@
     }));
   };
 
+  // Setting formulas takes as long as drawing a plot, so they wait for the first plot, though not
+  // for ever. Each block then has a task of its own, and the controls work in between.
+  const LONGEST_WAIT = 2000;
+  let turn = new Promise((resolve) => (window.ledhtPlotted = resolve));
+  window.ledhtBeforeFormulas = () => {
+    setTimeout(ledhtPlotted, $(".ledht-sketch") ? LONGEST_WAIT : 0);
+    return (turn = turn.then(() => new Promise((resolve) => setTimeout(resolve))));
+  };
+
   // What must outlive a kernel: each panel's state, and the files that were given to it. It is
   // written to the browser's storage only to cross a reload, and deleted as it is read.
   const stored = (action) =>
