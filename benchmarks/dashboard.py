@@ -1,16 +1,17 @@
 """The served pages, timed in Chromium on Linux: dashboard.py [SECTION... | picture]
 
 The browser, the server and its kernels share the machine's cores. Each visit is a new user, with
-nothing cached, to a server that is already running.
+nothing cached, to a server that is already running. The browser's window is open beforehand.
 """
 
 import io
 import os
 import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.request import urlopen
 
@@ -21,7 +22,11 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from served import DRAWN, PATIENCE, changes, launch, serve
+from launching import serve
+from served import DRAWN, PATIENCE, changes, download, launch, settled
+
+from ledht_core.app.widgets.frontend import MAX_UPLOAD
+from ledht_core.datasets.measured import material
 
 STUDENTS = int(os.environ.get("STUDENTS", "30"))
 PAGES = {
@@ -62,12 +67,29 @@ def running():
         yield f"{address}voila/render/", psutil.Process(process.pid)
 
 
+def at_rest():
+    """Wait until the browser and the server are idle. A new window is busy with its own toolbar."""
+
+    def used():
+        times = (p.as_dict(["cpu_times"])["cpu_times"] for p in processes if p.is_running())
+        return sum(spent.user + spent.system for spent in times if spent)
+
+    for _ in range(40):
+        processes = psutil.Process().children(recursive=True)
+        with suppress(psutil.NoSuchProcess):
+            before = used()
+            time.sleep(0.25)
+            if used() - before < 0.025:
+                return
+
+
 @contextmanager
 def opened(browser, address):
     """Yield a page, and the seconds to its first paint and to its first live plot."""
     page = browser.new_page(viewport={"width": 1280, "height": 720})
     page.set_default_timeout(PATIENCE)
     page.add_init_script(FIRST_PLOT)
+    at_rest()
     page.goto(address, wait_until="commit")
     plot = page.wait_for_function("window.firstPlot", polling=250).json_value()
     paint = page.evaluate("performance.getEntriesByName('first-contentful-paint')[0].startTime")
@@ -79,7 +101,9 @@ def opened(browser, address):
 def drag(page, name):
     """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one.
 
-    In a lesson the last is plotly's own redraw, which waits until the hand has rested for 0.25 s.
+    The mouse moves 60 times a second. Playwright's own `mouse.move` cannot keep that pace with a
+    button down. In a lesson the last frame is plotly's own redraw, which waits until the hand has
+    rested for 0.25 s.
     """
     slider = page.get_by_role("slider", name=name, exact=True).first
     slider.scroll_into_view_if_needed()
@@ -88,9 +112,12 @@ def drag(page, name):
     page.evaluate(FRAMES)
     page.mouse.move(x, y)
     page.mouse.down()
+    browser = page.context.new_cdp_session(page)
     start = time.perf_counter()
     while (seconds := time.perf_counter() - start) < 3:
-        page.mouse.move(x - 120 * abs((seconds * 2 + 1) % 2 - 1), y)
+        place = {"x": x - 120 * abs((seconds * 2 + 1) % 2 - 1), "y": y}
+        browser.send("Input.dispatchMouseEvent", {"type": "mouseMoved", "button": "left", **place})
+        time.sleep(max(0, start + seconds + 1 / 60 - time.perf_counter() - 0.004))
     page.mouse.up()
     time.sleep(1)
     frames, touched = page.evaluate("[drawn, touched]")
@@ -99,43 +126,115 @@ def drag(page, name):
 
 def nudge(page, name, key):
     """Return the seconds from a key's press on a slider to the frame that shows its result."""
-    page.get_by_role("slider", name=name, exact=True).press(key)
+    slider = page.get_by_role("slider", name=name, exact=True)
+    slider.focus()
+    at_rest()
+    page.keyboard.press(key)
+    time.sleep(0.2)  # Asking at once would take the processor from the page.
     delay = page.wait_for_function("drawn.find((time) => time > touched) - touched", polling=100)
     return delay.json_value() / 1000
 
 
+@contextmanager
 def one_user():
-    with running() as (address, _), sync_playwright() as playwright:
+    """Yield a browser, the pages' address, and the server's process."""
+    with running() as (address, server), sync_playwright() as playwright:
         browser = launch(playwright)
         with opened(browser, address + PAGES["Lesson 1"]):
             pass  # The browser starts, and the server compresses its scripts.
+        yield browser, address, server
+
+
+def opening():
+    """Target: a live plot in 1.2 s."""
+    with one_user() as (browser, address, _):
         table("Opening a page, median of 3", "Page", "Words and preview, s", "Live plot, s")
         for label, path in PAGES.items():
             times = []
             for _ in range(3):
                 with opened(browser, address + path) as (_, *seconds):
                     times.append(seconds)
-            row(label, *(f"{seconds:.1f}" for seconds in np.median(times, axis=0)))
+            row(label, *(f"{seconds:.2f}" for seconds in np.median(times, axis=0)))
 
+
+def dragging():
+    """Target: 30 frames a second."""
+    controls = {"Start": "Window edge", "Lesson 1": "Centre", "Lesson 6": "Window edge"}
+    with one_user() as (browser, address, _):
         table("Dragging", "Page", "Control", "Frames a second", "Lag after the last move, s")
-        for label, name in (
-            ("Start", "Window edge"),
-            ("Lesson 1", "Centre"),
-            ("Lesson 6", "Window edge"),
-        ):
+        for label, name in controls.items():
             with opened(browser, address + PAGES[label]) as (page, *_):
                 if label != "Start":
                     page.get_by_role("button", name="Reveal").first.click()
+                at_rest()
                 rate, lag = drag(page, name)
                 row(label, name, f"{rate:.0f}", f"{lag:.2f}")
 
+
+def stepping():
+    """Target: 0.07 s from a slider's step to the retrained plot."""
+    with (
+        one_user() as (browser, address, _),
+        opened(browser, address + PAGES["Tune"]) as (page, *_),
+    ):
         table("Retraining and redrawing at N = 401, 7 steps", "Control", "Median, s", "Worst, s")
-        with opened(browser, address + PAGES["Tune"]) as (page, *_):
-            time.sleep(1)  # The page finishes drawing.
-            page.evaluate(FRAMES)
-            for name, key in (("Margin", "ArrowRight"), ("Noise", "ArrowLeft")):
-                times = [nudge(page, name, key) for _ in range(7)]
-                row(name, f"{np.median(times):.2f}", f"{max(times):.2f}")
+        page.evaluate(FRAMES)
+        for name, key in (("Margin", "ArrowRight"), ("Noise", "ArrowLeft")):
+            times = [nudge(page, name, key) for _ in range(7)]
+            row(name, f"{np.median(times):.3f}", f"{max(times):.3f}")
+
+
+def largest_tables(folder):
+    """Yield the name, path and shape of tables of k, each just within the limit of an upload."""
+    x, _, k = material("methanol", 2).between(600, 4000)
+    random = np.random.default_rng(0)
+    for name, digits in (("CSV, 7 digits", "%.6e"), ("CSV, 4 decimals", "%.4f")):
+        count = int(0.98 * MAX_UPLOAD / len(x) / len(f"{digits % 0.5},"))
+        spectra = np.abs(k * random.uniform(0.5, 1, (count, 1)) + random.normal(0, 1e-4, len(x)))
+        header = ",".join(["cm-1", *(f"k {number}" for number in range(count))])
+        formats = ["%.4f", *[digits] * count]
+        path = Path(folder) / "largest.csv"
+        np.savetxt(path, np.c_[x, spectra.T], formats, ",", header=header, comments="")
+        yield name, path, spectra.shape
+
+
+@contextmanager
+def watching_memory(server):
+    """Yield a list to which the server's memory is added ten times a second."""
+    samples = []
+    done = threading.Event()
+
+    def watch():
+        while not done.wait(0.1):
+            with suppress(psutil.Error):  # An earlier page's kernel may be on its way out.
+                samples.append(memory(server))
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(watch)
+        try:
+            yield samples
+        finally:
+            done.set()
+
+
+def largest_upload():
+    """Target: 1.2 GB, for the server with all its processes. The browser is the user's own."""
+    columns = ("File", "Spectra", "Points", "Upload, MB", "Download, MB", "Seconds")
+    with one_user() as (browser, address, server), tempfile.TemporaryDirectory() as folder:
+        table("The largest upload, through to its download", *columns, "Peak MB of PSS")
+        for name, path, shape in largest_tables(folder):
+            with (
+                opened(browser, f"{address}dashboard.ipynb") as (page, *_),
+                watching_memory(server) as samples,
+            ):
+                page.locator('nav a[data-page="Use my data"]').click()
+                start = time.perf_counter()
+                page.get_by_label("Upload or drop a file").set_input_files(path)
+                page.wait_for_selector(".ledht-data .main-svg")
+                result = download(settled(page), "Result", Path(folder))
+                seconds = time.perf_counter() - start
+            sizes = (f"{file.stat().st_size / 2**20:.0f}" for file in (path, result))
+            row(name, *shape, *sizes, f"{seconds:.0f}", f"{max(samples):.0f}")
 
 
 def memory(server):
@@ -187,4 +286,7 @@ def picture():
 
 
 if __name__ == "__main__":
-    picture() if sys.argv[1:] == ["picture"] else main(one_user, classroom)
+    if sys.argv[1:] == ["picture"]:
+        picture()
+    else:
+        main(opening, dragging, stepping, largest_upload, classroom)
