@@ -1,6 +1,9 @@
 """Speed and memory, beside the peers in the same run: speed.py [SECTION...]"""
 
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 import h5py
@@ -8,7 +11,7 @@ import hilbert_toolkit
 import numpy as np
 from common import isolated, main, race, row, table, timed
 
-from ledht_core import LeDHT, dht
+from ledht_core import LeDHT, Recipe, dht
 from ledht_core.datasets.simulated import lorentzian_stack
 from ledht_core.datasets.synthetic import TestSet
 
@@ -22,6 +25,12 @@ noise = rng.normal(0, 1e-12, f.shape)
 f += noise + rng.normal(size=(len(f), 1))
 g += h.hilbert_fft(noise)
 h.LeDHT(LinearRegression(fit_intercept=False)).fit(f, g)
+"""
+#: The command, and then its peak memory in kB. `isolated` would import what it does not need.
+TRANSFORM = """
+from ledht_core.cli import main
+assert not main("transform in.txt --kind hilbert -o out.csv".split())
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
@@ -40,8 +49,47 @@ def training():
         row(label, f"{seconds:.2f}", f"{mb:,.0f}")
 
 
+def retraining():
+    table("Training again at 401 points, in milliseconds", "Slider", "Mean error", "Typical error")
+    LeDHT(axis=range(401)).fit()
+    for name, values in (
+        ("noise", np.geomspace(2e-3, 2e-2, 9)),
+        ("margin", np.linspace(0, 0.9, 9)),
+    ):
+        medians = []
+        for loss in ("mean", "typical"):
+            models = [LeDHT(Recipe(loss=loss, **{name: value}), range(401)) for value in values]
+            medians.append(np.median([timed(model.fit) for model in models]))
+        row(name.capitalize(), *(f"{1e3 * seconds:.0f}" for seconds in medians))
+
+
+def uneven():
+    table("`ledht transform` of 4,000 uneven points, with start-up", "Axis", "Seconds", "Peak MB")
+    rng, pixels = np.random.default_rng(0), np.arange(4000)
+    axes = {
+        "A spectrometer's, rounded to 0.1": (1e7 / np.linspace(700, 540, 4000)).round(1),
+        "Jittered by up to 0.2 steps": pixels + rng.uniform(-0.2, 0.2, 4000),
+        "With a gap": np.r_[0:2000, 2100:4100],
+        "Two overlapping exposures": np.sort(np.r_[0:2000, 1800.1 + 0.73 * pixels[:2000]]),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for label, x in axes.items():
+            f = 1 / (1 + (100 * (x - x.mean()) / np.ptp(x)) ** 2) + rng.normal(0, 1e-3, len(x))
+            np.savetxt(Path(folder) / "in.txt", np.c_[x, f])
+            command = [sys.executable, "-c", TRANSFORM]
+            start = time.perf_counter()
+            done = subprocess.run(command, cwd=folder, capture_output=True, check=True)
+            seconds = time.perf_counter() - start
+            row(label, f"{seconds:.1f}", f"{int(done.stdout.split()[-1]) / 1024:.0f}")
+
+
 def applying():
-    columns = ("LeDHT", "In float32", "Padding as a matrix", "Padding by `hilbert-toolkit`'s FFTs")
+    columns = (
+        "LeDHT matrix",
+        "In float32",
+        "Padding as a matrix",
+        "Padding by `hilbert-toolkit`'s FFTs",
+    )
     table("100,000 spectra, in seconds", "Points", *columns)
     for n in (401, 1600):
         row(n, *apply_at(n))
@@ -115,4 +163,4 @@ def notebook():
 
 
 if __name__ == "__main__":
-    main(training, applying, streaming, notebook)
+    main(training, retraining, uneven, applying, streaming, notebook)

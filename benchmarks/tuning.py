@@ -1,4 +1,4 @@
-"""The figures in docs/tuning.md: tuning.py [auto] [bars] [own] [picture]"""
+"""The figures on auto and on own materials: tuning.py [auto] [bars] [own] [picture]"""
 
 import dataclasses
 import itertools
@@ -9,9 +9,9 @@ import numpy as np
 from common import main, row, table
 
 from ledht_core import DataWarning, LeDHT, kramers_kronig
-from ledht_core.app.plots.base import COLOURS
+from ledht_core.app.plots.base import COLOURS, MATRIX
 from ledht_core.base.axis import Axis
-from ledht_core.base.classical import kernel_matrix
+from ledht_core.base.classical import BASELINES, kernel_matrix
 from ledht_core.datasets.labs import wide_spectra
 from ledht_core.datasets.measured import HELD_OUT, any_window, cut_band
 from ledht_core.datasets.synthetic import TestSet
@@ -19,7 +19,7 @@ from ledht_core.matrix.auto.choice import choose
 from ledht_core.matrix.training import dense
 from ledht_core.matrix.training.least_squares import Problem
 from ledht_core.study.instrument_windows import measurements, window
-from ledht_core.study.scores import mse, shape_error
+from ledht_core.study.scores import Scores, mse, shape_error
 
 X = np.arange(-200.0, 201)
 #: The rules were developed on other seeds.
@@ -114,12 +114,13 @@ def own():
             "All others",
         ),
         *("Score foretold", "Wins", "Covered by 2σ", "σ ÷ error"),
+        *("Over the best classical: median", "Worst tenth"),
     )
     everything, rng = list(measurements()), np.random.default_rng(7000)
     for label, (belongs, ends) in FAMILIES.items():
         cuts = [(m.constants, window(m.constants, *ends)) for m in everything if belongs(m)]
         cuts = [(whole, cut.take(slice(None, None, 4))) for whole, cut in cuts if cut]
-        gains, extra = [], []
+        gains, extra, rivals = [], [], {name: [] for name in (MATRIX, *BASELINES)}
         for j, (_, (x, n, k)) in enumerate(cuts):
             k = k + 1e-3 * np.ptp(k) * rng.normal(size=len(k))
             others = [(cuts[i][0].x, cuts[i][0].k) for i in rng.permutation(len(cuts)) if i != j]
@@ -129,8 +130,12 @@ def own():
                 for m in ("dht-pad", None, "default", *models)
             )
             gains.append(padded / np.array(errors))
+            rivals[MATRIX].append(errors[-1])
+            for name in BASELINES:
+                rivals[name].append(shape_error(kramers_kronig(k, x, method=name), n))
             found, std = kramers_kronig(k, x, method=models[-1], return_std=True)
             extra.append((np.median(models[-1].leave_one_out_.gains), *_coverage(found - n, std)))
+        standing = Scores({name: np.array(found) for name, found in rivals.items()}).standing()
         said, covered, width = np.transpose(extra)
         row(
             label,
@@ -139,6 +144,7 @@ def own():
             f"{np.mean(np.array(gains)[:, -1] > 1):.0%}",
             f"{covered.mean():.0%}",
             f"{np.median(width):.1f}",
+            *(f"{lead.gain:.1f} ({lead.rival})" for lead in (standing.median, standing.worst)),
         )
 
 
@@ -153,7 +159,7 @@ def picture():
         left.plot(film.axis, film.values[0], color=COLOURS["Input"], lw=1)
     left.axvspan(850, 1150, alpha=0.12)
     left.set(title="Five wide examples, and the window", xlabel="cm⁻¹", ylabel="k")
-    for name, method in (("DHT-Pad", "dht-pad"), ("LeDHT", LeDHT(axis=x, examples=films).fit())):
+    for name, method in (("DHT-Pad", "dht-pad"), (MATRIX, LeDHT(axis=x, examples=films).fit())):
         found = kramers_kronig(k, x, method=method)
         right.plot(x, found + np.mean(n - found), color=COLOURS[name], label=name, lw=2)
     right.plot(x, n, ":", color=COLOURS["Truth"], label="Published n")

@@ -6,6 +6,7 @@ from ledht_core import DataWarning, InputError, dht
 from ledht_core.base.axis import Axis
 from ledht_core.base.classical import BASELINES, haar, kernel_matrix, maclaurin
 from ledht_core.base.lineshapes import peak
+from ledht_core.base.maclaurin import maclaurin_sum
 
 
 @pytest.mark.parametrize("n", [400, 401, 997])
@@ -64,3 +65,24 @@ def test_bad_input():
         g = dht([[0, 1, 0], [0, 0, np.inf]])
     assert np.isfinite(g[0]).all()
     assert np.isnan(g[1]).all()
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.arange(200.0),
+        np.geomspace(100, 300, 200),
+        np.arange(200) + np.random.default_rng(0).uniform(-0.3, 0.3, 200),
+        np.r_[0:100, 100:300:2],
+        np.sort(np.r_[0:120, 90.001 + 1.03 * np.arange(80)]),
+    ],
+    ids=["even", "curved", "jittered", "stitched", "overlapping"],
+)
+def test_the_maclaurin_sum_transforms_a_band_on_any_axis_and_adds_no_noise(x):
+    axis = Axis(x)
+    centres = x[0] + axis.span * np.linspace(0.3, 0.7, 20)
+    f, g = peak("gaussian", "even", x, centres, 4 * axis.coarse_step)
+    transform = maclaurin_sum(axis)
+    assert np.abs(transform.apply(f) - g).max() < 3e-4
+    assert transform.noise_gain < 1.01
+    np.testing.assert_allclose(transform.transposed().matrix, transform.matrix.T, atol=1e-12)

@@ -7,7 +7,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from ledht_core import DataWarning, InputError, LeDHT, Recipe, Spectra
 from ledht_core.base.axis import Axis
@@ -24,7 +24,18 @@ DO_NOT_APPLY = {
 }
 
 
-@parametrize_with_checks([LeDHT()], expected_failed_checks=lambda _: DO_NOT_APPLY)
+def name_of(check):
+    return name_of(check.func) if hasattr(check, "func") else check.__name__
+
+
+@pytest.mark.parametrize(
+    ("estimator", "check"),
+    [
+        pytest.param(estimator, check, id=name_of(check))
+        for estimator, check in estimator_checks_generator(LeDHT())
+        if name_of(check) not in DO_NOT_APPLY
+    ],
+)
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
@@ -188,3 +199,13 @@ def test_dask_arrays_stay_lazy(model, spectra):
     assert not calls
     for lazy, expected in zip((g, std), model.transform(spectra, return_std=True), strict=True):
         np.testing.assert_allclose(lazy.compute().reshape(12, -1), expected, atol=1e-12)
+
+
+def test_a_causal_matrix_of_numbered_points_is_not_carried_to_a_shifted_axis():
+    """Its mirror image is about the first point, which must then be the frequency zero."""
+    model = LeDHT(Recipe(lineshape="oscillator", offset=0)).fit(np.zeros(100))
+    x = 5.0 * np.arange(100)
+    f, g = peak("oscillator", "even", x, 200, 20)
+    np.testing.assert_allclose(model.transform(f, axis=x), g, atol=0.01)
+    with pytest.raises(InputError, match="is not the model's"):
+        model.transform(f, axis=x + 700)

@@ -211,3 +211,20 @@ def test_a_matrix_that_is_too_large_is_refused_before_it_is_formed(tmp_path):
 def test_a_model_that_cannot_give_n_is_refused(model, unit, message):
     with pytest.raises(InputError, match=message):
         export_bytes(model.fit(np.zeros(40)), ".csv", "k", unit)
+
+
+def test_the_command(ledht, tmp_path):
+    fitted("toeplitz").save(tmp_path / "model.npz")
+    code, said = ledht("export model.npz --kind k -o H.csv")
+    assert code == 0
+    assert "80 points from 850 to 1150" in said
+    assert (tmp_path / "H.csv").read_bytes() == export_bytes(fitted("toeplitz"), ".csv", "k")
+    for line, message in (
+        ("export model.npz -o H.txt", "must end in .csv, .mat, .onnx, .h"),
+        ("export H.csv -o H.mat", "not a LeDHT model"),
+        ("export H.csv -o H.csv", "would replace an input"),
+    ):
+        code, said = ledht(line)
+        assert code != 0
+        assert message in said
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["H.csv", "model.npz"]

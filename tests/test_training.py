@@ -183,6 +183,42 @@ def test_jittered_points_are_taken_where_they_are():
     assert np.abs(LeDHT(recipe, x).fit().transform(f) - g).max() < 1e-3
 
 
+_RNG = np.random.default_rng(1)
+IRREGULAR = {
+    "jitter": np.arange(200) + _RNG.uniform(-0.3, 0.3, 200),
+    "coarse rounding": (1e7 / np.linspace(834, 795, 200)).round(),
+    "gap": np.r_[0:90, 110:220],
+    "stitch": np.r_[0:100, 100:300:2],
+    "overlap": np.r_[0:120, 90.001 + 1.03 * np.arange(80)],
+    "dead pixels": np.delete(np.arange(220), _RNG.choice(range(1, 219), 20, replace=False)),
+}
+
+
+@pytest.mark.parametrize("name", IRREGULAR)
+@unsuited
+def test_toeplitz_form_is_as_accurate_as_the_dense_one_on_an_irregular_axis(name):
+    x, rng = np.sort(IRREGULAR[name]), np.random.default_rng(0)
+    dense, thin = (LeDHT("absorption", x, form=form).fit() for form in ("dense", "toeplitz"))
+    f, g = random_peaks(dense.recipe_, Axis(x), 500, rng, logarithmic=True)
+    f += rng.normal(0, 1e-3, f.shape)
+    found, std = thin.transform(f, return_std=True)
+    for summary in (np.mean, np.median):
+        assert summary(mse(found, g)) < 1.15 * summary(mse(dense.transform(f), g))
+    assert np.mean(np.abs(found - g) < 2 * std) > 0.92
+    assert np.median(std / dense.transform(f, return_std=True)[1]) == pytest.approx(1, abs=0.15)
+    np.testing.assert_allclose(found, f @ thin.matrix_, atol=1e-10)
+    assert thin.noise_gain_ == pytest.approx(np.linalg.norm(thin.matrix_) / np.sqrt(len(x)), 0.01)
+
+
+def test_a_long_stitched_axis_takes_the_toeplitz_form_and_ignores_a_constant():
+    x = np.r_[100:1500:0.8, 1490.3:2400:0.7, 2500:3200:0.6]
+    model = LeDHT(Recipe(lineshape="lorentzian", part="even", width=(4, 40)), x).fit()
+    f, g = peak("lorentzian", "even", x, np.array([800, 1495, 2600]), 6)
+    assert model._learned().operator.nbytes < 10 * 2**20
+    assert np.abs(model.transform(f) - g).max() < 2e-3
+    np.testing.assert_allclose(model.transform(f + 7), model.transform(f), atol=1e-9)
+
+
 @pytest.mark.parametrize("x", [np.linspace(4000, 400, 9000), 1e4 / np.linspace(2.5, 12, 5000)])
 def test_a_long_axis_takes_the_toeplitz_form_by_itself(x):
     model = LeDHT(Recipe(lineshape="gaussian", part="even", width=(10, 100), offset=0), x).fit()
@@ -200,6 +236,11 @@ def test_a_long_axis_takes_the_toeplitz_form_by_itself(x):
         (LeDHT("paper", range(401), form="toeplitz"), "cannot be used"),
         (LeDHT(Recipe(grid="integer"), range(4000)), "past the limit"),
         (LeDHT(axis=range(3000), solver="lasso"), "N must be"),
+        (LeDHT(axis=range(3000), solver="orthogonal"), "N must be"),
+        (LeDHT(Recipe(denoise=True), range(50), solver="orthogonal"), "cannot denoise"),
+        (LeDHT(Recipe(loss="typical"), range(50), solver="ridge"), "typical error needs"),
+        (LeDHT(Recipe(lineshape="debye"), range(50), solver="orthogonal"), "Causal lineshapes"),
+        (LeDHT(Recipe(noise=2e-6), np.r_[0:2500, 2600:5100]), "irregular.*below 1e-05"),
     ],
 )
 def test_limits(model, message):

@@ -18,8 +18,11 @@ from .validation import Array
 NEIGHBOURS = 16
 #: The multiquadric's c, in local steps. A larger one is more exact and passes on more noise.
 _ROUNDNESS = 3.0
-#: The variance of the noise that is smoothed over, in units of the multiquadric at one step.
+#: The variance of the noise that is smoothed over, in units of the multiquadric at one step. It
+#: grows by the second for each squared step to the nearest point, so that the noise in a slope is
+#: not carried far into a gap.
 _SMOOTHING = 1e-5
+_SMOOTHING_IN_GAPS = 1e-3
 #: The local step is this percentile of the steps nearby, so that neither a gap nor an overlap
 #: sets it.
 _STEP_PERCENTILE = 75
@@ -86,9 +89,11 @@ def _weights(offsets: Array) -> Array:
     targets, count = offsets.shape
     apart = offsets[:, :, None] - offsets[:, None, :]
     trends = np.stack([np.ones_like(offsets), offsets], axis=1)
+    nearest = np.abs(offsets).min(axis=1)[:, None, None]
+    smoothing = _SMOOTHING + _SMOOTHING_IN_GAPS * nearest**2
 
     system = np.zeros((targets, count + 2, count + 2))
-    system[:, :count, :count] = _SMOOTHING * np.eye(count) - np.sqrt(apart**2 + _ROUNDNESS**2)
+    system[:, :count, :count] = smoothing * np.eye(count) - np.sqrt(apart**2 + _ROUNDNESS**2)
     system[:, count:, :count] = trends
     system[:, :count, count:] = trends.mT
     wanted = np.zeros((targets, count + 2, 1))

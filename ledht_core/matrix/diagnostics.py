@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.axis import Axis
 from ..base.findings import Flag
-from ..base.noise import ORDER, estimate_noise, roughness
+from ..base.noise import MEDIAN_SIZE, ORDER, estimate_noise
 from ..base.validation import Array, spread
 from .recipe import Recipe, width_bounds
 from .uncertainty import edge_activity
@@ -84,9 +84,12 @@ def _glance_at_noise(f: Array) -> Array:
     if f.shape[1] <= _GLANCES + ORDER:
         return estimate_noise(f)
     starts = spread(f.shape[1] - ORDER, _GLANCES)
-    # With the points of a difference first, each subtraction runs over whole arrays.
-    runs = np.moveaxis(f.T[np.arange(ORDER + 1)[:, None] + starts], 0, -1)
-    sizes = np.sort(roughness(runs)[:, :, 0].T, axis=1)
+    runs = f.take(starts[:, None] + np.arange(ORDER + 1), axis=1)
+    # `roughness` at these places, as one product in place of six passes over every point.
+    weights = np.diff(np.eye(ORDER + 1), ORDER)[:, 0]
+    weights /= MEDIAN_SIZE * np.linalg.norm(weights)
+    sizes = np.abs(runs.reshape(-1, ORDER + 1) @ weights).reshape(len(f), _GLANCES)
+    sizes.sort(axis=1)
     return sizes[:, _GLANCES // 2]
 
 
@@ -101,9 +104,12 @@ def too_narrow(recipe: Recipe, axis: Axis, f: Array, height: Array) -> Flag:
     # By default the narrowest peak is as narrow as the points resolve.
     if recipe.width is None or recipe.width[0] is None or axis.n <= ORDER:
         return Flag("too-narrow", words, rows)
-    in_points = narrowest / np.gradient(axis.x)[1:-1]
-    allowed = np.maximum(_SHARPEST / in_points**2, _ALWAYS_ALLOWED)
-    excess = np.max(np.abs(np.diff(f, 2)) - height[:, None] * allowed, axis=1)
+    before = np.diff(axis.x)[:-1]
+    after = np.diff(axis.x)[1:]
+    # The second difference, in a form that is zero for a straight line on an uneven axis too.
+    bend = np.abs(np.diff(np.diff(f) / np.diff(axis.x))) * (2 * before * after / (before + after))
+    allowed = np.maximum(_SHARPEST * before * after / narrowest**2, _ALWAYS_ALLOWED)
+    excess = np.max(bend - height[:, None] * allowed, axis=1)
     suspects = excess > 0
     rows[suspects] = excess[suspects] > _NOISE_ALLOWED * estimate_noise(f[suspects])
     return Flag("too-narrow", words, rows)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from cachetools import LRUCache, cached
 
-from ..base.anchors import Anchors, meet
+from ..base.anchors import Anchors, contradiction, krige
 from ..base.axis import ROUNDING, Axis
 from ..base.findings import Flag
 from ..base.transform import Applied, Transform
@@ -62,7 +62,7 @@ class LearnedMatrix(Transform):
             return Applied(g)
 
         bars = np.full_like(g, np.nan)
-        contradicted = 0
+        contradicted = np.zeros(len(f), bool)
         values_per_row = f.shape[1] * (1 + len(anchors.weights) if anchors else 1)
         block = max(1, _BLOCK_VALUES // values_per_row)
         indices = np.flatnonzero(good)
@@ -72,9 +72,8 @@ class LearnedMatrix(Transform):
             sizes = self.sizes(some, anchored=anchors is not None)
             smooth, white = error_sources(self.errors, self.axis, some, self.recipe, sizes)
             known = anchors.take(rows) if anchors else None
-            g[rows], bars[rows], missed = meet(g[rows], smooth, white, known)
-            contradicted += int(np.sum(missed))
-        return Applied(g, bars if std else None, contradicted)
+            g[rows], bars[rows], contradicted[rows] = krige(g[rows], smooth, white, known)
+        return Applied(g, bars if std else None, flags=[contradiction(contradicted)])
 
     def sizes(self, f: Array, anchored: bool) -> Sizes:
         """Return the size of each row's errors."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.anchors import Source
+from ..base.anchors import SmoothErrors
 from ..base.axis import Axis
 from ..base.noise import estimate_noise
 from ..base.validation import Array
@@ -77,14 +77,14 @@ def unseen(f: Array, recipe: Recipe, *, anchored: bool) -> Array:
 
 def error_sources(
     errors: ErrorModel, axis: Axis, f: Array, recipe: Recipe, sizes: Sizes
-) -> tuple[list[Source], Array]:
+) -> tuple[list[SmoothErrors], Array]:
     """Return the smooth errors of the transform of each row of `f`, and its white variance."""
     own = sizes.own[:, None] ** 2
     u = (axis.x - axis.x[0]) / axis.span
     smooth = [
-        Source(own, errors.modes),
-        Source(sizes.below[:, None] ** 2, _DISTANCES / (_DISTANCES + u)),
-        Source(sizes.above[:, None] ** 2, _DISTANCES / (_DISTANCES + 1 - u)),
+        SmoothErrors(own, errors.modes),
+        SmoothErrors(sizes.below[:, None] ** 2, _DISTANCES / (_DISTANCES + u)),
+        SmoothErrors(sizes.above[:, None] ** 2, _DISTANCES / (_DISTANCES + 1 - u)),
     ]
     white = own * errors.rest
     if not recipe.denoise:

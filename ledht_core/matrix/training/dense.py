@@ -9,9 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from ...base.axis import Axis
+from ...base.binning import interpolation
 from ...base.classical import kernel_matrix
 from ...base.validation import Array
 from ..operators import Dense
@@ -22,10 +23,15 @@ from .errors import Departure, departure, error_model
 from .least_squares import Problem
 from .moments import Accumulator, Moments, needs_qr
 from .peaks import is_symmetric, peaks_only, training_pairs
+from .spans import knots_from_ends
 
 MAX_POINTS = 4096
 #: The moments of longer spectra take too much memory to be kept for the next recipe.
 _CACHED_POINTS = 2048
+#: From this many points on, the rounds for the typical error see the spectrum through hats whose
+#: knots lie this share of their distance from an end apart. That is fast enough for sliders.
+_COARSE_FROM = 128
+_COARSE_GRADING = 1 / 8
 
 
 class Part(NamedTuple):
@@ -53,7 +59,10 @@ def train(recipe: Recipe, axis: Axis) -> tuple[Dense, ErrorModel]:
         _problem(moments, part, block)
         for moments, part, block in zip(_moments(recipe, axis), parts, known, strict=True)
     ]
-    solutions = typical.solve(recipe, problems, lambda: _rows(recipe, axis), axis.n, known)
+    inputs = _coarse_inputs(recipe, axis, parts)
+    solutions = typical.solve(
+        recipe, problems, lambda: _rows(recipe, axis), axis.n, known=known, inputs=inputs
+    )
 
     matrix = carrier.copy()
     for part, solution in zip(parts, solutions, strict=True):
@@ -92,6 +101,19 @@ def _problem(moments: Moments, part: Part, carrier: Array) -> Problem:
     """Return the problem of learning a part of H − D, given the moments of f and g."""
     ones = part.inputs.sum(axis=0)
     return Problem(moments.less(carrier), ones, -ones @ carrier)
+
+
+def _coarse_inputs(recipe: Recipe, axis: Axis, parts: list[Part]) -> list[Array] | None:
+    """Return hat functions for each part that suffice for the typical error's rounds, if any do.
+
+    They do where H − D only estimates what lies outside the window, as in `spans.py`.
+    """
+    if recipe.loss == "mean" or not axis.uniform or axis.n < _COARSE_FROM:
+        return None
+    if recipe.denoise or recipe.kernel != "maclaurin" or needs_qr(recipe):
+        return None
+    hats = interpolation(knots_from_ends(axis.n, _COARSE_GRADING), np.arange(axis.n))
+    return [linalg.orth((part.inputs.T @ hats).toarray()) for part in parts]
 
 
 def _errors(

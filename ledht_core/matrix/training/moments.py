@@ -47,6 +47,16 @@ class Moments(NamedTuple):
         removed = rotated.T @ (self.cross + cross)
         return self._replace(cross=cross, target=self.target - (removed + removed.T) / 2)
 
+    def of_targets(self, columns: Array) -> "Moments":
+        """Return the moments of f and t · columns."""
+        return self._replace(cross=self.cross @ columns, target=columns.T @ self.target @ columns)
+
+    def of_inputs(self, columns: Array) -> "Moments":
+        """Return the moments of f · columns and t."""
+        rotated = self.basis.T @ columns
+        power, basis = np.linalg.eigh(rotated.T @ (self.power[:, None] * rotated))
+        return Moments(power.clip(0), basis, (rotated @ basis).T @ self.cross, self.target)
+
     def times(self, factor: float) -> "Moments":
         """Return the moments with every row's share multiplied by `factor`."""
         return Moments(factor * self.power, self.basis, factor * self.cross, factor * self.target)
@@ -68,7 +78,7 @@ class Accumulator:
 
     def add(self, f: Array, t: Array, shares: Array | float = 1.0) -> None:
         """Take in more rows, each of which counts by its share."""
-        roots = np.broadcast_to(np.sqrt(shares), len(f))[:, None]
+        roots = np.full(len(f), np.sqrt(shares))[:, None]
         done = 0
         while done < len(f):
             count = min(len(f) - done, _BUFFERED - self._filled)

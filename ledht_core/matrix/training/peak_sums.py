@@ -26,9 +26,10 @@ _CLOSEST = 1 / 8
 _REACH = 3
 #: So many outputs are correlated with a peak at a time, which bounds the memory.
 _FILTERS = 4
-#: An uneven axis is cut into runs of this many points. A peak that is at least this many half
-#: runs away, or half as wide, is interpolated over a run from these nodes, to about 1e-7.
-_RUN = 64
+#: An uneven axis is cut into this many times √N runs, which balances the work on near and far ones.
+#: A peak that is at least this many half runs away, or half as wide, is interpolated over a run
+#: from these nodes, to about 1e-7.
+_RUNS = 0.6
 _FAR = 4
 _NODES = chebpts1(10)
 #: Peaks × nodes that are computed at a time.
@@ -67,8 +68,7 @@ def _by_sliding(
     size = fft.next_fast_len(len(lags))
     filters = np.array_split(size * fft.ifft(weights, size), len(weights) // _FILTERS)
     for group in groups:
-        even, odd = profile(group.lineshape, lags * axis.step / group.width, recipe.voigt_ratio)
-        z = even + 1j * odd
+        z = _complex_peak(group, lags * axis.step, recipe.voigt_ratio)
         where, shares = _centres(group, spans, GRADING / 2)
         starts = highest - where  # Where the window begins in z, for each centre.
         spectrum = fft.fft(z, size)
@@ -76,6 +76,12 @@ def _by_sliding(
             fft.ifft(spectrum * some, overwrite_x=True, workers=-1)[:, starts].T for some in filters
         ]
         yield _Sums(_hat_sums(z, starts, spans.knots), np.hstack(missed), shares)
+
+
+def _complex_peak(group: SameWidth, from_centre: Array, voigt_ratio: float) -> Array:
+    z = np.empty(from_centre.shape, complex)
+    z.real, z.imag = profile(group.lineshape, from_centre / group.width, voigt_ratio)
+    return z
 
 
 def _hat_sums(z: Array, starts: Array, knots: Array) -> Array:
@@ -115,7 +121,8 @@ class _Runs:
     def __init__(self, spans: Spans, weights: Array) -> None:
         self._x = spans.x
         self._weights = np.ascontiguousarray(weights.T)
-        self._points = np.array_split(np.arange(len(spans.x)), math.ceil(len(spans.x) / _RUN))
+        n = len(spans.x)
+        self._points = np.array_split(np.arange(n), math.ceil(_RUNS * math.sqrt(n)))
         firsts = spans.x[[points[0] for points in self._points]]
         lasts = spans.x[[points[-1] for points in self._points]]
         self._middles = (firsts + lasts) / 2
@@ -144,8 +151,7 @@ class _Runs:
         """Return the sums of the group's peaks at `centres`: by the hats, and by the weights."""
 
         def peaks(centres: Array, x: Array) -> Array:
-            even, odd = profile(group.lineshape, (x - centres[:, None]) / group.width, voigt_ratio)
-            return even + 1j * odd
+            return _complex_peak(group, x - centres[:, None], voigt_ratio)
 
         distances = centres[:, None] - self._middles
         if group.lineshape == "sinc":  # It oscillates as fast however far away it is.

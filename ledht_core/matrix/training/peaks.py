@@ -4,6 +4,7 @@ The shares are a quadrature rule for the recipe's distribution, so a sum over th
 what an endless random sample would average to.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -62,16 +63,22 @@ def training_pairs(recipe: Recipe, axis: Axis) -> Iterator[Pairs]:
     _check_size(groups, recipe, axis)
     parts = PARTS[recipe.part]
     block = max(1, _BLOCK_VALUES // axis.n)
-    for group in groups:
-        where, shares = centres(group, recipe, axis)
-        if is_symmetric(recipe, axis):
-            where, shares = _first_half(where, shares)
+    for lineshape, alike in itertools.groupby(groups, lambda group: group.lineshape):
+        where, widths, shares = np.hstack([_listed(group, recipe, axis) for group in alike])
         for start in range(0, len(where), block):
             rows = slice(start, start + block)
-            u = (axis.x - where[rows, None]) / group.width
-            even, odd = profile(group.lineshape, u, recipe.voigt_ratio)
+            u = (axis.x - where[rows, None]) / widths[rows, None]
+            even, odd = profile(lineshape, u, recipe.voigt_ratio)
             for part in parts:
                 yield Pairs(*as_pair(part, even, odd), shares[rows] / len(parts))
+
+
+def _listed(group: SameWidth, recipe: Recipe, axis: Axis) -> Array:
+    """Return three rows: the centre, the width and the share of each of a group's peaks."""
+    where, shares = centres(group, recipe, axis)
+    if is_symmetric(recipe, axis):
+        where, shares = _first_half(where, shares)
+    return np.array([where, np.full(len(where), group.width), shares])
 
 
 def by_width(recipe: Recipe, axis: Axis) -> list[SameWidth]:
@@ -129,7 +136,7 @@ def gauss_rule(low: float, high: float, spacing: float) -> tuple[Array, Array]:
         return np.array([low]), np.ones(1)
     panels = math.ceil((high - low) / (len(_NODES) * spacing))
     places = np.arange(panels)[:, None] + (1 + _NODES) / 2
-    weights = np.broadcast_to(_WEIGHTS / (2 * panels), places.shape)
+    weights = np.full(places.shape, _WEIGHTS / (2 * panels))
     return low + (high - low) * places.ravel() / panels, weights.ravel()
 
 

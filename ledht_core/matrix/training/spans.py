@@ -64,8 +64,7 @@ class Spans:
 
     def _knots(self) -> Array:
         n = self.axis.n
-        from_end = graded_steps(n // 2 - 2, GRADING)
-        knots = [from_end, n - 1 - from_end]
+        knots = [knots_from_ends(n, GRADING)]
         for gap in self.gaps:
             away = graded_steps(n, GAP_GRADING)
             knots += [gap - away, gap + 1 + away]
@@ -101,6 +100,12 @@ class Spans:
         # The sum of a constant is included exactly, so that an offset can cancel to rounding.
         of_constant = self.inside.apply(np.ones((1, self.axis.n)))
         return linalg.qr(np.vstack([of_constant, leading]).T, mode="economic")[0].T
+
+
+def knots_from_ends(n: int, ratio: float) -> Array:
+    """Return points of 0 … n − 1 that lie `ratio` of their distance from the nearer end apart."""
+    from_end = graded_steps(n // 2 - 2, ratio)
+    return np.union1d(from_end, n - 1 - from_end)
 
 
 def graded_steps(limit: float, ratio: float, least: float = 1) -> Array:

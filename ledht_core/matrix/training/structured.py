@@ -27,6 +27,8 @@ from .spans import Spans
 MIN_POINTS = 64
 #: The running sums behind the hat functions round at about this level.
 MIN_NOISE = 1e-6
+#: Interpolation from an irregular axis errs by about this much on a peak a few steps wide.
+MIN_NOISE_IRREGULAR = 1e-5
 #: On an uneven axis every peak is computed apart, which limits its length.
 MAX_UNEVEN = 32_768
 
@@ -37,7 +39,8 @@ def obstacle(recipe: Recipe, axis: Axis, stray: float) -> str | None:
         return f"the axis has fewer than {MIN_POINTS} points"
     if not axis.uniform and axis.n > MAX_UNEVEN:
         return f"the axis is uneven and over {MAX_UNEVEN:,} points (narrow it, or resample it)"
-    if not is_smooth(axis, stray) and grid_size(axis) > axes.MAX_POINTS:
+    irregular = not is_smooth(axis, stray)
+    if irregular and grid_size(axis) > axes.MAX_POINTS:
         return (
             f"the axis is irregular, and spans over {axes.MAX_POINTS:,} of its finest steps "
             "(narrow it, or resample it)"
@@ -48,6 +51,8 @@ def obstacle(recipe: Recipe, axis: Axis, stray: float) -> str | None:
         return "the recipe uses the DHT kernel or the integer grid"
     if relative_noise(recipe) < MIN_NOISE:
         return f"the recipe's noise is below {MIN_NOISE:g}"
+    if irregular and relative_noise(recipe) < MIN_NOISE_IRREGULAR:
+        return f"the axis is irregular, and the recipe's noise is below {MIN_NOISE_IRREGULAR:g}"
     return None
 
 

@@ -18,10 +18,10 @@ from .moments import Accumulator, needs_qr, relative_noise
 #: The median has all but settled after this many rounds. More would only raise the worst errors.
 ROUNDS = 5
 #: A direction of the targets with less than this share of the noise's variance has nothing to
-#: gain, and keeps the least-squares solution. That leaves a few dozen, which makes a round cheap.
+#: gain, and keeps the least-squares solution. That leaves few, which makes a round cheap.
 _NEGLIGIBLE = 0.1
 #: Up to this many values are kept from round to round. More are computed again in each.
-_KEPT_VALUES = 2**24
+_KEPT_VALUES = 2**23
 
 
 class Rows(NamedTuple):
@@ -32,40 +32,77 @@ class Rows(NamedTuple):
     shares: Array
 
 
+class _Narrowing(NamedTuple):
+    """The few inputs and targets of a problem that the rounds work on, as orthonormal columns."""
+
+    #: None stands for all.
+    inputs: Array | None
+    targets: Array
+    #: The problem's known map, to those targets.
+    known: Array | None
+
+    def problem(self, whole: Problem) -> Problem:
+        """Return the problem with only these inputs and targets."""
+        moments = whole.moments.of_targets(self.targets)
+        ones_target = whole.ones_target @ self.targets
+        if self.inputs is None:
+            return Problem(moments, whole.ones, ones_target)
+        return Problem(moments.of_inputs(self.inputs), whole.ones @ self.inputs, ones_target)
+
+    def rows(self, f: Array, t: Array) -> tuple[Array, Array]:
+        """Return some peaks' inputs and targets in that problem."""
+        t = t @ self.targets
+        if self.known is not None:
+            t -= f @ self.known
+        return (f if self.inputs is None else f @ self.inputs), t
+
+    def widened(self, solution: Array) -> Array:
+        """Return a map of that problem as a map of the whole one."""
+        if self.inputs is not None:
+            solution = self.inputs @ solution
+        return solution @ self.targets.T
+
+
 def solve(
     recipe: Recipe,
     problems: Sequence[Problem],
     peaks: Callable[[], Iterable[Rows]],
     points: int,
+    *,
     known: Sequence[Array] | None = None,
+    inputs: Sequence[Array] | None = None,
 ) -> list[Array]:
     """Return the solution of each problem, for the recipe's loss.
 
     The problems are independent parts of one transform of so many `points`, and a peak's error is
     their sum. `peaks` lists the rows that their moments came from. With `known`, a problem's
-    targets are those rows' targets less inputs · known.
+    targets are those rows' targets less inputs · known. With `inputs`, the typical error's
+    solution differs from the mean's only along these orthonormal columns.
     """
     solutions = [problem.solve(recipe) for problem in problems]
     if recipe.loss == "mean":
         return solutions
-    directions = [_directions(recipe, problem) for problem in problems]
+    narrowings = []
+    for k, problem in enumerate(problems):
+        targets = _directions(recipe, problem)
+        narrowings.append(
+            _Narrowing(
+                inputs=inputs[k] if inputs else None,
+                targets=targets,
+                known=known[k] @ targets if known else None,
+            )
+        )
+    narrow = [way.problem(problem) for way, problem in zip(narrowings, problems, strict=True)]
+    kept = _kept(_narrowed(peaks(), narrowings))
 
-    def narrowed_peaks() -> Iterator[Rows]:
-        return _along(directions, peaks(), known)
-
-    kept = _kept(narrowed_peaks())
-    narrowed = [
-        problem._replace(ones_target=problem.ones_target @ along)
-        for problem, along in zip(problems, directions, strict=True)
-    ]
-    start = [solution @ along for solution, along in zip(solutions, directions, strict=True)]
-    current = start
+    for_mean = [problem.solve(recipe) for problem in narrow]
+    for_typical = for_mean
     for _ in range(ROUNDS):
-        current = _reweigh(recipe, narrowed, current, kept or narrowed_peaks(), points)
-    return [
-        solution + (last - first) @ along.T
-        for solution, first, last, along in zip(solutions, start, current, directions, strict=True)
-    ]
+        rows = kept or _narrowed(peaks(), narrowings)
+        for_typical = _reweigh(recipe, narrow, for_typical, rows, points)
+    for k, way in enumerate(narrowings):
+        solutions[k] += way.widened(for_typical[k] - for_mean[k])
+    return solutions
 
 
 def _reweigh(
@@ -116,27 +153,23 @@ def _directions(recipe: Recipe, problem: Problem) -> Array:
     return directions[:, power >= least]
 
 
-def _along(
-    directions: Sequence[Array], peaks: Iterable[Rows], known: Sequence[Array] | None
-) -> Iterator[Rows]:
-    """Yield the peaks with their targets along the `directions`, less what is `known`."""
-    if known is not None:
-        known = [matrix @ along for matrix, along in zip(known, directions, strict=True)]
+def _narrowed(peaks: Iterable[Rows], narrowings: Sequence[_Narrowing]) -> Iterator[Rows]:
     for rows in peaks:
-        targets = [t @ along for t, along in zip(rows.targets, directions, strict=True)]
-        if known is not None:
-            for t, f, matrix in zip(targets, rows.inputs, known, strict=True):
-                t -= f @ matrix
-        yield rows._replace(targets=targets)
+        pairs = map(_Narrowing.rows, narrowings, rows.inputs, rows.targets)
+        inputs, targets = zip(*pairs, strict=True)
+        yield Rows(inputs, targets, rows.shares)
 
 
 def _kept(peaks: Iterable[Rows]) -> list[Rows] | None:
-    """Return all the peaks, or None if they would take too much memory."""
-    kept = []
+    """Return all the peaks as one block, or None if they would take too much memory."""
+    blocks = []
     values = 0
     for rows in peaks:
         values += sum(array.size for array in (*rows.inputs, *rows.targets))
         if values > _KEPT_VALUES:
             return None
-        kept.append(rows)
-    return kept
+        blocks.append(rows)
+    problems = range(len(blocks[0].inputs))
+    inputs = [np.vstack([rows.inputs[k] for rows in blocks]) for k in problems]
+    targets = [np.vstack([rows.targets[k] for rows in blocks]) for k in problems]
+    return [Rows(inputs, targets, np.concatenate([rows.shares for rows in blocks]))]
