@@ -111,13 +111,17 @@ def test_the_presets_error_bars_cover_the_raman_spectrum():
     assert 0.9 <= np.mean(np.abs(result.raman - made.chi.imag) < 2 * result.std) <= 0.995
 
 
+@pytest.mark.parametrize("keep", [False, True])
 @pytest.mark.parametrize("role", [0, 1])
-def test_a_dead_pixel_is_reported_and_repaired_locally(role):
+def test_a_dead_pixel_is_reported_and_repaired_locally(role, keep):
     counts = [SAMPLE.copy(), REFERENCE.copy()]
     counts[role][[0, 300]] = 0, -4
-    with pytest.warns(DataWarning, match=f"2 count.*{['sample', 'reference'][role]}"):
-        phase = raman_from_cars(*counts, X).phase
-    assert np.abs(phase - raman_from_cars(SAMPLE, REFERENCE, X).phase).max() < 0.02
+    with pytest.warns(DataWarning, match="replaced from (its|their) neighbours|left in"):
+        found = raman_from_cars(*counts, X, keep_spikes=keep)
+    repairs = [finding for finding in found.findings if finding.level == "repair"]
+    assert all(("reference" in finding.message) == (role == 1) for finding in repairs)
+    assert repairs
+    assert np.abs(found.phase - raman_from_cars(SAMPLE, REFERENCE, X).phase).max() < 0.02
 
 
 def test_a_dark_or_broken_spectrum_costs_only_itself():

@@ -18,9 +18,9 @@ HEIGHT = "Height above the background"
         ("0.23", "measurement", "DHT at 3400 cm⁻¹", {"end": 3600}),
         ("0.67", "measurement", "DHT-Pad at 3400 cm⁻¹", {}),
         ("0.76", "measurement", "DHT-Pad at 3400 cm⁻¹", {"end": 3600}),
-        ("0.71", "measurement", "LeDHT at 3400 cm⁻¹", {}),
-        ("0.71", "measurement", "LeDHT at 3400 cm⁻¹", {"end": 3600}),
-        ("0.47", "measurement", "LeDHT at 3400 cm⁻¹", {"end": 3450}),
+        ("0.71", "measurement", "LeDHT network at 3400 cm⁻¹", {}),
+        ("0.71", "measurement", "LeDHT network at 3400 cm⁻¹", {"end": 3600}),
+        ("0.47", "measurement", "LeDHT network at 3400 cm⁻¹", {"end": 3450}),
     ],
 )
 def test_a_quoted_figure_is_what_the_student_sees(text, name, label, values):
@@ -29,12 +29,12 @@ def test_a_quoted_figure_is_what_the_student_sees(text, name, label, values):
 
 
 def test_claims():
-    def error(method="LeDHT", **values):
+    def error(method="LeDHT network", **values):
         return shown("retrieval", f"{method} error", **values)
 
     weak = [shown("background", HEIGHT, strength=0.05, level=level) for level in (0, 1)]
     assert weak[1] / weak[0] == pytest.approx(20, rel=0.05)
-    for method in ("LeDHT", "DHT-Pad"):
+    for method in ("LeDHT network", "DHT-Pad"):
         assert error(method, error=0.3) > 100 * error(method)
         assert error(method, error=0.3) > 10 * error(method, error=0.3, correct=True)
     assert 3 < error(correct=True) / error() < 5

@@ -50,9 +50,10 @@ class Glycerol(NamedTuple):
 
         With `even`, the pixels are taken as evenly spaced, as the paper takes them.
         """
-        x, rows = self.x[window], np.atleast_2d(counts)[:, window]
+        x = self.x[window]
+        rows = np.atleast_2d(counts)[:, window]
         spectra = Spectra(-np.arange(len(x)) if even else x, rows, [""] * len(rows), "x", "cm-1")
-        options |= {"reference": self.reference[window], "dark": self.dark[window]}
+        options = {"reference": self.reference[window], "dark": self.dark[window]} | options
         request = Request(kind="cars", options=options, method=method, arrays=("raman", "phase"))
         return {"x": x, **run(spectra, request).arrays}
 
@@ -64,7 +65,11 @@ def at_shifts(result: dict[str, Array], name: str) -> Array:
 
 @cache
 def glycerol() -> Glycerol:
-    """Return the measurement. Its arrays are shared, and so read-only."""
+    """Return the measurement. Its arrays are shared, and so read-only.
+
+    >>> glycerol().pixels.shape
+    (97, 1600)
+    """
     with (files(__package__) / "data" / "glycerol.npz").open("rb") as file, np.load(file) as data:
         measured = Glycerol(
             raman_shift(WAVELENGTHS, PROBE), **{name: data[name].astype(float) for name in data}

@@ -83,7 +83,7 @@ class Network:
 def load(path: Path) -> Network:
     """Return the network that is saved at `path`, in single precision. It is read only once.
 
-    >>> load(Path(__file__).parent / "cars" / "network.npz") is not None
+    >>> load(Path(__file__).parent / "cars" / "small_network.npz") is not None
     True
     """
     with np.load(path) as saved:

@@ -3,16 +3,18 @@
 import numpy as np
 
 from ...base.spectra import Spectra
-from ...datasets.glycerol import at_shifts, glycerol
+from ...datasets.glycerol import WINDOWS, at_shifts, glycerol
 from ...datasets.simulated import detect, resonance
 from ...pipeline import Request, run
 from ...study.scores import mse
-from ..plots.base import axis, line, stacked
+from ..plots.base import NETWORK, axis, line, stacked
 from .outcome import ANSWER, Outcome
 
 SHIFTS = np.linspace(800, 1600, 401)
 _SHIFT = axis("Raman shift (cm⁻¹), simulated")
-_METHODS = {"LeDHT": None, "DHT-Pad": "dht-pad", "DHT": "dht"}
+#: The light of the glycerol measurement begins here, in cm⁻¹.
+_FIRST_LIGHT = 400
+_METHODS = {NETWORK: None, "DHT-Pad": "dht-pad", "DHT": "dht"}
 
 
 def background(strength: float, level: float) -> Outcome:
@@ -37,9 +39,10 @@ def measurement(end: float, single: bool) -> Outcome:
     """Retrieve measured glycerol in a window from 2540 cm⁻¹ to `end`."""
     measured = glycerol()
     counts = measured.pixels[0] if single else measured.sample
-    window = slice(int(np.sum(measured.x > end)), 460)
+    window = slice(int(np.sum(measured.x > end)), WINDOWS[0].stop)
     results = {name: measured.retrieve(counts, window, how) for name, how in _METHODS.items()}
-    x, dark = measured.x[window], measured.dark[window]
+    x = measured.x[window]
+    dark = measured.dark[window]
     traces = [
         line("Glycerol", x, counts[window] - dark, like="Input"),
         line("Glass", x, measured.reference[window] - dark, like="Input", dash="dash"),
@@ -73,4 +76,38 @@ def retrieval(centre: float, error: float, correct: bool) -> Outcome:
     return Outcome(
         stacked(traces, _SHIFT, [(axis("Counts"), 1), (axis("Raman-like"), 2)]),
         {f"{name} error": float(mse(raman, chi.imag)) for name, raman in results.items()},
+    )
+
+
+def no_reference(glass: bool, blank: bool) -> Outcome:
+    """Retrieve measured glycerol, or `blank` glass, over the `glass` or with no reference."""
+    measured = glycerol()
+    lit = measured.x > _FIRST_LIGHT
+    x = measured.x[lit]
+    # The last row of the image is glass too, but another part of it than the reference.
+    counts = measured.image[-1].mean(axis=0) if blank else measured.sample
+    spectrum = Spectra(x, counts[None, lit], ["sample"], "shift", "cm-1")
+    options = {
+        "reference": measured.reference[lit] if glass else None,
+        "dark": measured.dark[lit],
+        "correct_phase": True,
+        "correct_scale": True,
+    }
+    wanted = ("raman", "std", "counts", "background")
+    arrays = run(spectrum, Request(kind="cars", options=options, std=True, arrays=wanted)).arrays
+    raman, std, light, used = (arrays[name][0] for name in wanted)
+    traces = [
+        line("Sample", x, light, like="Input"),
+        line("Background that was used", x, used, like=NETWORK, dash="dash"),
+        line(NETWORK, x, raman, row=2, **ANSWER),
+    ]
+    rows = [(axis("Counts", type="log"), 1), (axis("Raman-like"), 2)]
+    at_3400 = np.abs(x - 3400).argmin()
+    return Outcome(
+        stacked(traces, axis("Raman shift (cm⁻¹), measured"), rows),
+        {
+            "Height at 3400 cm⁻¹": raman[at_3400],
+            "Its error bar, 2σ": 2 * std[at_3400],
+            "Tallest at 500–1700 cm⁻¹": raman[(x > 500) & (x < 1700)].max(),
+        },
     )

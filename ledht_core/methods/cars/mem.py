@@ -15,9 +15,17 @@ def mem_phase(intensity: Array) -> Array:
     n = intensity.shape[1]
     # Repeating the edge values keeps the model's periodic seam away from the data.
     padded = np.pad(intensity, [(0, 0), (n, n)], mode="edge")
-    order = 3 * n // 2 - 1
+    # The most poles that the padded spectrum can fix.
+    order = padded.shape[1] // 2 - 1
     phases = np.empty(intensity.shape)
-    for phase, c in zip(phases, fft.ifft(padded), strict=True):
-        poles = solve_toeplitz((c[:order], c[:order].conj()), -c[1 : order + 1])
-        phase[:] = np.unwrap(np.angle(fft.fft(np.concatenate([[1], poles]), 3 * n)))[n : 2 * n]
+    for phase, correlation in zip(phases, fft.ifft(padded), strict=True):
+        column = correlation[:order]
+        coefficients = solve_toeplitz((column, column.conj()), -correlation[1 : order + 1])
+        denominator = fft.fft(np.concatenate([[1], coefficients]), padded.shape[1])
+        phase[:] = np.unwrap(np.angle(denominator))[n : 2 * n]
     return phases
+
+
+def mem_transform(f: Array) -> Array:
+    """Return the phase from f = ½ ln R, as a Hilbert transform would."""
+    return mem_phase(np.exp(2 * f))

@@ -1,22 +1,35 @@
-"""The default retrieval, "counts": each spectrum by its own noise, where there is light."""
+"""The default retrieval, "counts": the exact transform, and the networks' slow corrections."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...base.anchors import Anchors
 from ...base.axis import Axis
+from ...base.findings import Flag
 from ...base.transform import Applied, Transform
 from ...base.validation import Array
-from .counts import runs_of
-from .network import Window, predict
+from .doubts import doubts
+from .light import runs_of
+from .slow import Networks, Slow
+from .window import Window
 
 #: Over this share of the window, errors in the phase stay alike.
 ALIKE = 0.4
-#: Bands with long tails are rare in training, and need bars this much wider to be covered.
-WIDER = 1.2
-#: A reference is poor if its error in ½ ln R varies by more than this, and more than its bars.
-POOR = 0.015
+#: A dark gap is bridged between the means of this many points on either side.
+BANK = 8
+#: Keeps the logarithm of the noise finite for a spectrum that has none.
+LEAST_NOISE = 1e-12
+
+
+class Corrections(NamedTuple):
+    """What the user asked to have removed."""
+
+    phase: bool = False
+    scale: bool = False
+    #: Says that the mean phase of a silent region is zero.
+    silent: Anchors | None = None
 
 
 class Retrieved(NamedTuple):
@@ -26,114 +39,133 @@ class Retrieved(NamedTuple):
     amplitude: Array
     phase_std: Array | None = None
     amplitude_std: Array | None = None
+    #: The counts that the sample would give with no bands, if they were asked for.
+    background: Array | None = None
+    flags: Sequence[Flag] = ()
+
+    def raman(self) -> Array:
+        """Return the Raman-like spectrum, Im χ/χ_NR."""
+        return np.asarray(self.amplitude * np.sin(self.phase))
+
+    def raman_std(self) -> Array | None:
+        """Return its standard deviation, if the others are known."""
+        if self.phase_std is None:
+            return None
+        sine = np.sin(self.phase)
+        # Near a quarter turn, the error of the sine is of second order.
+        slope = np.hypot(np.cos(self.phase), sine * np.minimum(self.phase_std, 1))
+        relative = np.hypot(slope * self.phase_std, sine * self.amplitude_std)
+        return np.asarray(self.amplitude * relative)
 
 
 class Counts(Transform):
-    """The Maclaurin sum over the `lit` points, and the network's estimate of what it misses.
+    """The Maclaurin sum over the `lit` points, and the networks' estimate of what it misses.
 
-    It works in single precision, whose rounding is far below any measurement's noise.
+    `reference` is what the counts were divided by, if anything. `shifts` says whether the axis is
+    Raman shift in cm⁻¹, which tells the large network where water and the C–H stretch lie.
     """
 
-    def __init__(self, axis: Axis, lit: Array) -> None:
-        self.axis, self.lit = axis, lit
+    def __init__(self, axis: Axis, lit: Array, reference: Array | None, shifts: bool) -> None:
+        self.axis = axis
+        self.lit = lit
         runs = runs_of(lit)
         self._part = slice(runs[0][0], runs[-1][1])
-        self._x, self._gaps = axis.x[self._part], runs_of(~lit[self._part])
-        self._window = Window(Axis(self._x))
+        self._gaps = runs_of(~lit[self._part])
+        self._window = Window(Axis(axis.x[self._part]))
+        self._has_reference = reference is not None
+        light = None if reference is None else self._bridged(np.log(reference[None]) / 2)[0]
+        self._networks = Networks(self._window, light, shifts)
+        self._shifts = shifts
+
+    def describe(self) -> dict[str, Any]:
+        """Return its name, and what the networks were told."""
+        return {
+            "name": "LeDHT network",
+            "reference": self._has_reference,
+            "axis_is_raman_shift": self._shifts,
+            "lit": self._window.axis.x[[0, -1]].tolist(),
+        }
+
+    def log_amplitude(self, counts: Array) -> Array:
+        """Return ½ ln of counts that may fall to zero, and zero beyond the light."""
+        f = np.zeros(counts.shape, np.float32)
+        f[:, self._part] = self._window.log_amplitude(counts[:, self._part])
+        return f
+
+    def apply(
+        self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
+    ) -> Applied:
+        """Return the phase for f = ½ ln R, with no corrections. An anchor is a silent region."""
+        found = self.retrieve(f, Corrections(silent=anchors), std)
+        return Applied(found.phase, found.phase_std)
+
+    def retrieve(self, f: Array, corrections: Corrections, std: bool) -> Retrieved:
+        """Retrieve χ/χ_NR. It is 1 where light fails, and NaN for a row that is not finite."""
+        f = self._bridged(f)
+        lost = ~np.isfinite(f.sum(axis=1))
+        if lost.any():
+            f = np.where(lost[:, None], np.float32(0), f)
+
+        split = self._window.split(f)
+        corrected = corrections.phase or corrections.scale
+        estimate = self._networks.estimate(
+            split, trusted=not corrections.phase, background=corrected, std=std
+        )
+        slow = estimate.slow
+        phase = split.phase + slow.phase
+
+        if slow.background is None:
+            amplitude = np.exp(f)
+        elif corrections.scale:
+            amplitude = np.exp(f - slow.background)
+        else:
+            amplitude = np.exp(f - slow.background + slow.background.mean(axis=1, keepdims=True))
+
+        flags = doubts(self._window, split.noise, phase, amplitude, estimate)
+
+        silent = None
+        if corrections.silent is not None:
+            silent = corrections.silent.weights[0, self._part]
+            phase -= phase @ silent[:, None]
+
+        arrays = [self._everywhere(phase, 0), self._everywhere(amplitude, 1)]
+        if std:
+            arrays += [self._everywhere(bar, 1) for bar in self._bars(slow, amplitude, silent)]
+        for array in arrays:
+            array[lost] = np.nan
+        return Retrieved(*arrays)._replace(flags=flags)
+
+    def _bars(self, slow: Slow, amplitude: Array, silent: Array | None) -> tuple[Array, Array]:
+        """Return the standard deviations of the phase and of ln amplitude."""
+        window = self._window
+        # Shot noise is alike in √R however strong the band, so it is measured there.
+        zones = np.log(window.noise(amplitude) + LEAST_NOISE)
+        white = np.exp(zones @ window.from_zones) / amplitude
+        unsure = np.asarray(slow.phase_std)
+        if silent is not None:
+            # The error in the silent region was taken off, and with it what is alike nearby.
+            there = unsure @ silent[:, None]
+            distance = window.u - window.u @ silent
+            alike = 1 / (1 + (distance / ALIKE) ** 2)
+            unsure = np.sqrt((unsure - there) ** 2 + 2 * (1 - alike) * unsure * there)
+            unsure = np.hypot(unsure, np.linalg.norm(white * silent, axis=1, keepdims=True))
+        level = 0 if slow.background_std is None else slow.background_std
+        return np.hypot(unsure, white), np.hypot(level, white)
 
     def _bridged(self, f: Array) -> Array:
         """Return `f` from the first lit point to the last, with straight lines over dark gaps."""
         f = f[:, self._part].astype(np.float32, copy=bool(self._gaps))
         for start, stop in self._gaps:
-            sides = f[:, max(0, start - 8) : start].mean(1), f[:, stop : stop + 8].mean(1)
-            f[:, start:stop] = np.linspace(*sides, stop - start, axis=1)
+            before = f[:, max(0, start - BANK) : start].mean(axis=1)
+            after = f[:, stop : stop + BANK].mean(axis=1)
+            f[:, start:stop] = np.linspace(before, after, stop - start, axis=1)
         return f
 
-    def reference_error(self, f: Array) -> tuple[Array, Array]:
-        """Return the slow part of `f` that the reference put there, and its standard deviation."""
-        view = self._window.look(self._bridged(f))
-        _, error, _, spread = predict(view.inputs, trusted=False) @ self._window.spread
-        return view.level + view.size * error, view.size * np.exp(spread - 3)
-
-    def retrieve(
-        self, f: Array, silent: Array | None, std: bool, *, phase: bool = False, scale: bool = False
-    ) -> Retrieved:
-        """Retrieve χ/χ_NR, with the `phase` and `scale` corrections. It is 1 where light fails.
-
-        `silent` holds weights for the points whose mean phase is zero.
-        """
-        f, window = self._bridged(f), self._window
-        view = window.look(f)
-        curves = predict(view.inputs, trusted=not phase)
-        angle = view.phase + (view.size * curves[0]) @ window.spread
-        if phase or scale:
-            _, error, _, unsure = curves if phase else predict(view.inputs, trusted=False)
-            error = (view.level + view.size * error) @ window.spread
-            f = f - (error if scale else error - error.mean(axis=1, keepdims=True))
-        if silent is not None:
-            silent = silent[self._part]
-            angle -= angle @ silent[:, None]
-        amplitude, bars = np.exp(f), []
-        if std:
-            slow = WIDER * view.size * np.exp(curves[2] @ window.spread - 3)
-            # Shot noise is alike in √R however strong the band, so it is measured there.
-            white = np.exp(np.log(window.noise(amplitude) + 1e-12) @ window.zones) / amplitude
-            if silent is not None:
-                there = slow @ silent[:, None]
-                alike = 1 / (1 + ((self._x - self._x @ silent) / np.ptp(self._x) / ALIKE) ** 2)
-                slow = np.sqrt((slow - there) ** 2 + 2 * (1 - alike) * slow * there)
-                slow = np.hypot(slow, np.linalg.norm(white * silent, axis=1, keepdims=True))
-            level = view.size * np.exp(unsure @ window.spread - 3) if phase or scale else 0
-            bars = [np.hypot(slow, white), np.hypot(level, white)]
-        found = [angle, amplitude, *bars]
-        return Retrieved(*map(self._everywhere, found, (0, 1, 1, 1)))
-
-    def _everywhere(self, values: Array, dark: float) -> Array:
+    def _everywhere(self, values: Array, in_the_dark: float) -> Array:
+        """Return values on the whole axis."""
         if self.lit.all():
             return values
         whole = np.empty((len(values), self.axis.n), np.float32)
         whole[:, self._part] = values
-        whole[:, ~self.lit] = dark + 0 * values[:, :1]  # A spectrum that is lost stays NaN.
+        whole[:, ~self.lit] = in_the_dark
         return whole
-
-    def apply(
-        self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
-    ) -> Applied:
-        """Return the phase for f = ½ ln R. An anchor is a silent region."""
-        found = self.retrieve(f, anchors and anchors.weights[0], std)
-        return Applied(found.phase, found.phase_std)
-
-    def check(self, f: Array) -> list[str]:
-        """Warn if the bands point downwards, which the network has never seen."""
-        phase = self._window.look(self._bridged(f)).phase
-        lag = max(1, phase.shape[1] // 64)
-        peaked = 2 * phase[:, lag:-lag] - phase[:, : -2 * lag] - phase[:, 2 * lag :]
-        if peaked.size < 32 or np.sum(peaked**3) >= -0.8 * peaked.size * np.mean(peaked**2) ** 1.5:
-            return []
-        return [
-            "The bands point downwards, so the result is not to be trusted. The axis may run "
-            "against the Raman shift, or the sample and the reference may be swapped."
-        ]
-
-    def check_reference(self, f: Array) -> list[str]:
-        """Warn if the reference is not the sample's background, in a good share of the rows."""
-        error, std = self.reference_error(f)
-        varies, unsure = error.std(axis=1), np.sqrt(np.mean(std**2, axis=1))
-        if not np.mean(poor := varies > np.maximum(POOR, unsure)) > 0.2:
-            return []
-        return [
-            "The reference does not match the sample's background: their ratio varies slowly by "
-            f"about ±{np.median(np.ptp(error[poor], axis=1)):.0%}. That bends the baseline, and "
-            "the error bars leave some of it out. Correct the phase and the scale."
-        ]
-
-
-def estimate_background(counts: Array, axis: Axis) -> Array:
-    """Return a smooth non-resonant background for positive `counts` on the sorted axis."""
-    f, retrieval = np.log(counts) / 2, Counts(axis, np.ones(axis.n, bool))
-    # A polynomial takes the bands' wings too, so it is kept for a source that fades at both ends.
-    fades = axis.n > 16 and max(f[:4].mean(), f[-4:].mean()) < np.median(f) - 1
-    slow = np.polynomial.Chebyshev.fit(axis.x, f, 4 if fades else 0)(axis.x)
-    for _ in range(2):
-        slow += retrieval.reference_error((f - slow)[None])[0][0]
-    return np.exp(2 * slow)

@@ -1,0 +1,1 @@
+"""Simulated CARS instruments and samples, and the networks that are trained on them."""
