@@ -21,7 +21,7 @@ from ...kinds import KINDS
 from ...kinds.kind import Kind
 from ...kinds.options import Option
 from ...pipeline import Plan, Request, Result, plan, run
-from .designs import Design, fitted
+from .designs import Design, model_for
 
 _BOUND = Option("number", "An end of the window", "")
 
@@ -104,7 +104,7 @@ def solve(job: Job) -> Answer:
         )
         method: Any = job.method or None
         if isinstance(method, Design):
-            method = fitted(method, plan(spectra, request).kind.axis.values)[0]
+            method = model_for(method, plan(spectra, request).kind)
         request = replace(request, method=method)
         return answer._replace(request=request, result=run(spectra, request))
     except Missing as missing:
