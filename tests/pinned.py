@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ledht_core import DataWarning, LeDHT, optical_constants, raman_from_cars
+from ledht_core.methods.sample.model import Beam
 
 FOLDER = Path(__file__).parent / "data" / "pinned"
 X = np.linspace(700, 3400, 541)
@@ -55,12 +56,14 @@ def optical(quantity, values, **options):
     return compute
 
 
+ATR = -np.log10(Beam(X, angle=50, medium=2.38).on_surface(INDEX))
 ANCHOR = {2200: np.interp(2200, X, INDEX.real)}
 CASES = {
     "hilbert": hilbert,
     "k": optical("k", INDEX.imag, anchors=ANCHOR),
     "absorbance": optical("absorbance", 2 * ALPHA / np.log(10), thickness=2),
     "transmittance": optical("transmittance", np.exp(-2 * ALPHA), thickness=2, anchors=ANCHOR),
+    "atr": optical("atr", ATR, crystal="diamond", angle=50, anchors=ANCHOR),
     "absorption-coefficient": optical("absorption-coefficient", 1e4 * ALPHA, anchors={16969: 1.39}),
     "permittivity": optical("permittivity", EPSILON.imag, anchors={2200: ANCHOR[2200] ** 2}),
     "n": optical("n", INDEX.real),

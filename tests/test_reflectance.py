@@ -133,8 +133,8 @@ def test_per_cent_is_recognised():
 def test_doubtful_values_are_reported():
     values = reflectance(crystal(X))
     assert "below 0.5%" in solve(values, value_unit="%")[2]
-    found, _, said = solve([np.where(X == 1200, -1e-4, values), 0 * values])
-    assert "reaches 0 or 1 at 1 points" in said
+    found, _, said = solve([np.where(X == 1200, -1e-4, values), 0 * values], keep_spikes=True)
+    assert "at 1200: The reflectance reaches 0 or 1" in said
     assert np.isfinite(found[0]).all()
     assert np.isnan(found[1]).all()
     assert "well below 0" in solve(values, ends="constant", x=X[-1] + X[0] - X)[2]

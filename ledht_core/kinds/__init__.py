@@ -1,6 +1,7 @@
 """The kinds of measurement. A new kind is one file and one line in this table."""
 
 from .absorption import FromAbsorbance, FromCoefficient, FromTransmittance
+from .atr import FromAtr
 from .cars import Cars
 from .hilbert import Hilbert
 from .kind import Kind
@@ -12,6 +13,7 @@ _TABLE: tuple[type[Kind], ...] = (
     FromK,
     FromAbsorbance,
     FromTransmittance,
+    FromAtr,
     FromCoefficient,
     FromPermittivity,
     FromN,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from ..kinds import KINDS
 from ..kinds.optical import Optical
 from ..kinds.optics import UNDETERMINED
 from ..matrix.recipe import Recipe
+from ..methods.sample.derived import conductivity
 from ..pipeline import Plan, Request
 from .calling import call, gather
 from .reported import Reported
@@ -36,8 +37,20 @@ class OpticalConstants(Reported):
         The complex refractive index is n + ik. With no anchor, n may lack its constant.
     n_std, k_std : array
         Standard deviations. They are NaN for a classical method, which has none.
+    thickness, thickness_std : float or array, or None
+        A film's thickness in µm, as given or as fitted, with one value for each spectrum.
     notes : tuple of str
         What was assumed, in words.
+
+    Examples
+    --------
+    >>> x = np.linspace(800, 1600, 401)
+    >>> k = 0.2 / (1 + ((x - 1200) / 20) ** 2)
+    >>> found = optical_constants(k, x, anchors={1200: 1.5})
+    >>> found.permittivity[200].round(2)
+    np.complex128(2.21+0.6j)
+    >>> found.conductivity[200].round(1)
+    np.float64(12.0)
     """
 
     n: Array
@@ -47,6 +60,8 @@ class OpticalConstants(Reported):
     notes: tuple[str, ...]
     _plan: Plan = field(repr=False)
     _spectra: Spectra = field(repr=False)
+    thickness: Array | None = None
+    thickness_std: Array | None = None
 
     @property
     def permittivity(self) -> Array:
@@ -59,6 +74,24 @@ class OpticalConstants(Reported):
     def permittivity_std(self) -> Array:
         """The standard deviation of the complex permittivity."""
         return 2 * np.hypot(self.n, self.k) * np.hypot(self.n_std, self.k_std)
+
+    @property
+    def conductivity(self) -> Array:
+        """The real part of the optical conductivity, ε₀ωε″, in S/cm."""
+        return conductivity(self.permittivity, self._kind.wavenumbers)
+
+    @cached_property
+    def predicted(self) -> Array:
+        """The measurement again, from n and k, in the form in which it was given."""
+        axis = self._kind.axis
+        thickness = None if self.thickness is None else np.asarray(self.thickness)[..., None]
+        index = axis.sort(np.asarray(self.n + 1j * self.k))
+        with np.errstate(all="ignore"):
+            return axis.unsort(self._kind.predict(index, thickness))
+
+    @property
+    def _kind(self) -> Optical:
+        return cast(Optical, self._plan.kind)
 
     @cached_property
     def beyond(self) -> Beyond | None:
@@ -113,7 +146,7 @@ def optical_constants(
         In any order and spacing. `Spectra` bring their own.
     quantity : str, optional
         What `values` are: "k", "absorbance", "transmittance" (a fraction or per cent),
-        "absorption-coefficient" (in cm⁻¹), "reflectance" (near normal incidence), "permittivity"
+        "atr", "absorption-coefficient" (in cm⁻¹), "reflectance" (of one surface), "permittivity"
         (ε″), "n" or "real-permittivity" (ε′). Left out, it is what the file states, or else "k".
     unit : {"cm-1", "nm", "um", "eV", "THz", "Hz", "angstrom", "meV", "GHz", "MHz", "kHz"}, optional
         The unit of `axis`. Left out, it is what the file states, or else "cm-1".
@@ -123,15 +156,36 @@ def optical_constants(
     method : LeDHT, Recipe or str, optional
         As for `kramers_kronig`.
     **options
-        The quantity's own: `thickness` in µm for absorbance and transmittance; `ends`, `falloff`
-        and `transparent` for reflectance. One that does not apply is refused.
+        The quantity's own. One that does not apply is refused.
+
+        - Absorbance and transmittance: `thickness` in µm, and `sample`. That is "internal" if
+          the losses by reflection are removed, "film" with its `substrate`, or "plate" with any
+          `reflectance`.
+        - ATR: `crystal`, `bounces`, and the `form` of the values: "absorbance", "R" or "1-R".
+        - Reflectance: `ends`, `falloff` and `transparent`.
+        - ATR, films, plates and reflectance: `angle` in degrees, and `polarisation`.
+
+    Examples
+    --------
+    A liquid with one band, on a diamond crystal at 45°:
+
+    >>> x = np.linspace(800, 1600, 401)
+    >>> A = 0.1 / (1 + ((x - 1200) / 15) ** 2)
+    >>> found = optical_constants(A, x, quantity="atr", crystal="diamond", anchors={1600: 1.4})
+    >>> found.k.max().round(2)
+    np.float64(0.09)
+    >>> np.allclose(found.predicted, A)
+    True
     """
     request = _request(values, unit, quantity, anchors, **options)
     names = ("n", "k", "n_std", "k_std")
-    result = call(values, axis, replace(request, method=method, arrays=names))
+    of_film = ("thickness", "thickness_std") if options.get("sample") == "film" else ()
+    result = call(values, axis, replace(request, method=method, arrays=names + of_film))
     return OpticalConstants(
-        **result.arrays,
-        notes=tuple(result.plan.notes),
+        **{name: result.arrays[name] for name in names},
+        # The pipeline repeats a spectrum's one value at each of its points.
+        **{name: result.arrays[name][..., 0][()] for name in of_film},
+        notes=tuple(result.notes),
         _plan=result.plan,
         _spectra=gather(values, axis),
         _result=result,
@@ -182,6 +236,14 @@ def kramers_kronig(  # type: ignore[misc]
         axis must then be.
     return_std : bool
         Whether to return a standard deviation for each point as well.
+
+    Examples
+    --------
+    >>> x = np.linspace(800, 1600, 401)
+    >>> k = 0.2 / (1 + ((x - 1200) / 20) ** 2)
+    >>> n = kramers_kronig(k, x, anchors={1200: 1.5})
+    >>> n[[190, 210]].round(2)
+    array([1.6, 1.4])
     """
     request = _request(values, unit, quantity, anchors, thickness=thickness, **options)
     arrays = call(values, axis, replace(request, method=method, std=return_std)).arrays

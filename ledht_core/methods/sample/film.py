@@ -1,0 +1,148 @@
+"""A film on a substrate, or a plate whose reflectance is not known: one spectrum at a time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.findings import Flag
+from ...base.validation import Array
+from . import fringes
+from .causality import Causality
+from .clearness import Measured
+from .fringes import Known, Start
+from .misfit import misfit
+from .settle import unsettled
+from .slab import Slab
+from .solution import Solution
+from .transmission import ENOUGH_FRINGES, UNSETTLED, Doubts, Found, Inversion, opaque
+
+#: Another order of fringes whose cost is within this of the best is not ruled out.
+_RIVAL = 6
+#: A film that is clear in less than this share of its clearest run is also tried as a lossy one.
+_MOSTLY_CLEAR = 0.5
+#: A fitted thickness is trusted with this many fringes, this share of that run clear, and a
+#: standard deviation under this share.
+_LEAST_FRINGES = 0.75
+_LEAST_CLEAR = 0.25
+_LOOSEST = 0.05
+#: A misfit of less than this in T is within what spectrometers and real samples do.
+_PHOTOMETRIC_FLOOR = 0.01
+_CAUSES = (
+    "More light gets through than a clear sample would pass. Check the thickness, the anchor and "
+    "any substrate, and whether the background was air or the bare substrate. An uneven film has "
+    "weaker fringes than the model's."
+)
+_NO_THICKNESS = (
+    "The spectrum has too few clear fringes to decide the film's thickness, so the thickness, n "
+    "and k may be far off. Give the thickness."
+)
+
+
+class _One(NamedTuple):
+    """The result for one spectrum."""
+
+    n: Array
+    k: Array
+    n_std: Array
+    k_std: Array
+    thickness: float
+    thickness_std: float
+    unsettled: Array
+    opaque: Array
+    undecided: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Transmission:
+    """A slab whose transmittance is measured. With no `thickness`, a film's is fitted."""
+
+    slab: Slab
+    thickness: float | None
+    doubts: Doubts
+
+    def solve(self, transmittance: Array, causality: Causality, bars: bool) -> Solution:
+        """Return n, k and the thickness for some finite rows."""
+        each = [self._solve_one(row, causality) for row in transmittance]
+        found = _One(*map(np.array, zip(*each, strict=True)))  # type: ignore[arg-type]
+        thickness = np.reshape(found.thickness, (-1, 1))
+        k = np.maximum(found.k, 0)
+        residual = transmittance - self.slab.transmittance(found.n + 1j * k, thickness)
+        flags = [
+            *causality.apply(found.k, bars=False).flags,
+            misfit(transmittance, residual, _PHOTOMETRIC_FLOOR, _CAUSES),
+            unsettled(found.unsettled, "Check the thickness and the anchor."),
+            opaque(found.opaque),
+            Flag("undecided-thickness", _NO_THICKNESS, np.asarray(found.undecided)),
+        ]
+        thickness_std = np.reshape(found.thickness_std, (-1, 1))
+        solution = Solution(found.n, k, None, None, flags, thickness, thickness_std)
+        return solution._replace(n_std=found.n_std, k_std=found.k_std) if bars else solution
+
+    def _solve_one(self, transmittance: Array, causality: Causality) -> _One:
+        measured = Measured.of(transmittance)
+        tried = self._try(measured, causality, lossy=False)
+        loop, best = min(tried, key=lambda pair: pair[1].cost)
+        has_fringes = (
+            self.thickness is None or loop.fringes(best.n, best.thickness) > ENOUGH_FRINGES
+        )
+        if has_fringes and not (best.fits and best.clear_share > _MOSTLY_CLEAR):
+            tried += self._try(measured, causality, lossy=True)
+            loop, best = min(tried, key=lambda pair: pair[1].cost)
+
+        n_std, k_std, share = loop.errors(best)
+        for _, rival in tried:
+            if rival.cost < best.cost + _RIVAL:
+                n_std = np.maximum(n_std, abs(rival.n - best.n) / 2)
+                k_std = np.maximum(k_std, abs(rival.k - best.k) / 2)
+                share = max(share, abs(rival.thickness / best.thickness - 1) / 2)
+        undecided = self.thickness is None and (
+            loop.fringes(best.n, best.thickness) < _LEAST_FRINGES
+            or best.clear_share < _LEAST_CLEAR
+            or share > _LOOSEST
+        )
+        return _One(
+            best.n,
+            best.k,
+            n_std,
+            k_std,
+            best.thickness,
+            share * best.thickness,
+            best.left > UNSETTLED,
+            measured.opaque,
+            undecided,
+        )
+
+    def _try(
+        self, measured: Measured, causality: Causality, lossy: bool
+    ) -> list[tuple[Inversion, Found]]:
+        """Run the loop from each of the likely starts."""
+        fitting = self.thickness is None
+        loops = [
+            Inversion(self.slab, measured, causality, start, fitting, self.doubts, lossy)
+            for start in self._starts(measured, causality, lossy)
+        ]
+        if fitting:
+            # With no fringes, no start can decide the thickness, and one is as good as another.
+            fringed = [loop for loop in loops if loop.fringes(*loop.start) >= _LEAST_FRINGES]
+            loops = fringed if lossy or loops[0] in fringed else [loops[0], *fringed]
+        return [(loop, loop.run()) for loop in loops]
+
+    def _starts(self, measured: Measured, causality: Causality, lossy: bool) -> list[Start]:
+        wavenumbers = self.slab.beam.wavenumbers
+        known = None
+        if causality.anchors is not None:
+            places = causality.inside.weights @ wavenumbers
+            known = Known(np.median(places if len(places) else wavenumbers), causality.typical_n)
+        if self.slab.substrate is not None:
+            path = fringes.band_path(self.slab, measured, causality)
+            return fringes.starts(self.slab, measured, known, self.thickness, path, lossy)
+        assert self.thickness is not None
+        n = known.n if known else self._clear_plate_index(measured)
+        return [Start(np.full(len(wavenumbers), n), self.thickness)]
+
+    def _clear_plate_index(self, measured: Measured) -> float:
+        """Return the n of a plate that is clear where it passes most light."""
+        trials = np.geomspace(1.05, 6, 400)
+        log_t = self.slab.take(np.array([0])).log_t(trials[:, None], 0.0)[:, 0]
+        return float(trials[abs(log_t - np.quantile(measured.log_t, 0.95)).argmin()])
