@@ -6,10 +6,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .anchors import Anchors, groups
+from .anchors import Anchors, contradiction, groups
 from .axis import Axis
 from .findings import Flag
 from .validation import Array, InputError
+
+#: An exact anchor counts as uncertain by this share of the others' doubt, or of the result's range.
+_EXACT = 1e-3
+#: An anchor is met within this many of its standard deviations, and this much rounding.
+_MET_IN_STD, _ROUNDING = 3, 1e-9
 
 
 class Applied(NamedTuple):
@@ -17,8 +22,6 @@ class Applied(NamedTuple):
 
     g: Array
     std: Array | None = None
-    #: How many of the rows contradict their anchors.
-    contradicted: int = 0
     #: What the transform found in single rows.
     flags: Sequence[Flag] = ()
 
@@ -69,7 +72,7 @@ class Transform:
         """Whether it has a `check` of its own, for which the signal is worth preparing."""
         return type(self).check is not Transform.check
 
-    def beyond(self, f: Array) -> Beyond | None:
+    def beyond(self, f: Array, anchors: Anchors | None = None) -> Beyond | None:
         """Return what is assumed outside the window, if that is made explicit."""
         return None
 
@@ -128,16 +131,22 @@ class Classical(Transform):
             raise InputError(f"Error bars come from a learned matrix; {self.name} has none.")
         good = np.isfinite(f).all(axis=1, keepdims=True)
         g = self.function(np.where(good, f, 0.0))
-        contradicted = 0
+        flags = []
         if anchors is not None:
-            # The subtractive Kramers–Kronig relation. Close anchors do not raise its degree.
-            u = 2 * (self.axis.x - self.axis.x[0]) / self.axis.span - 1
-            powers = np.polynomial.chebyshev.chebvander(u, groups(anchors) - 1).T
-            heights = np.ptp(g, axis=1, keepdims=True)
-            doubt = np.broadcast_to(anchors.std, len(anchors.weights))
-            trust = 1 / (doubt + 1e-3 * doubt.max()) if doubt.any() else np.ones(len(doubt))
-            miss = (anchors.values - g @ anchors.weights.T) * trust
-            g = g + miss @ np.linalg.pinv(powers @ anchors.weights.T * trust) @ powers
-            left = np.abs(anchors.values - g @ anchors.weights.T) - 3 * doubt
-            contradicted = int(np.sum(good & (left > 1e-3 * heights + 1e-9).any(axis=1)[:, None]))
-        return Applied(np.where(good, g, np.nan), None, contradicted)
+            g, contradicted = self._subtractive(g, anchors)
+            flags.append(contradiction(contradicted & good[:, 0]))
+        return Applied(np.where(good, g, np.nan), flags=flags)
+
+    def _subtractive(self, g: Array, anchors: Anchors) -> tuple[Array, Array]:
+        """Add the polynomial of the subtractive Kramers–Kronig relation, and say who misses."""
+        u = 2 * (self.axis.x - self.axis.x[0]) / self.axis.span - 1
+        # Anchors that lie close together do not raise its degree.
+        powers = np.polynomial.chebyshev.chebvander(u, groups(anchors) - 1).T
+        doubt = np.broadcast_to(anchors.std, len(anchors.weights))
+        trust = 1 / (doubt + _EXACT * doubt.max()) if doubt.any() else np.ones(len(doubt))
+        miss = (anchors.values - g @ anchors.weights.T) * trust
+        anchored = g + miss @ np.linalg.pinv(powers @ anchors.weights.T * trust) @ powers
+
+        left = np.abs(anchors.values - anchored @ anchors.weights.T)
+        allowed = _MET_IN_STD * doubt + _EXACT * np.ptp(g, axis=1, keepdims=True) + _ROUNDING
+        return anchored, (left > allowed).any(axis=1)

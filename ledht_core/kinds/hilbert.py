@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..base.anchors import CONTRADICTED, Anchor, Anchors, point_anchors
+from ..base.anchors import Anchor, Anchors, point_anchors
 from ..base.spectra import Output
 from ..base.stack import Stack
 from ..base.transform import Transform
@@ -37,7 +37,7 @@ class Hilbert(Kind):
     def compute(self, block: Block, transform: Transform) -> Computed:
         """Apply the transform."""
         known = self._known and self._known.take(block.place)
-        g, std, contradicted, flags = transform.apply(
+        g, std, flags = transform.apply(
             self.signal(block.rows), known, "std" in block.wanted, block.dtype
         )
-        return Computed({"transform": g, "std": std}, {CONTRADICTED: contradicted}, flags)
+        return Computed({"transform": g, "std": std}, flags=flags)

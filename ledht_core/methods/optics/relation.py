@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.anchors import Anchor, Anchors, contradiction, point_anchors
+from ...base.anchors import Anchor, Anchors, point_anchors
 from ...base.axis import Axis
 from ...base.kramers_kronig import Mirror
 from ...base.transform import Applied, Transform
@@ -81,8 +81,6 @@ class Relation:
         applied = transform.apply(f, anchors, std, dtype)
         result = applied.g + added if self.reverse else added - applied.g
         flags = [*applied.flags, dispersion.note(organic)]
-        if applied.contradicted:
-            flags.append(contradiction(np.ones(len(f), bool)))
         return applied._replace(g=result, flags=flags)
 
     def _terms(self, f: Array, transform: Transform) -> tuple[Anchors | None, Array | float, Array]:
