@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from ledht_core import LeDHT, Recipe
+from ledht_core import LeDHT, Recipe, load
 from ledht_core.app.state.ruler import Ruler
 from ledht_core.base.classical import BASELINES
 from ledht_core.datasets.labs import wide_spectra
@@ -199,6 +199,14 @@ def test_released_recipes_load(board, path):
     send(board.tune.upload, path.name, path.read_bytes())
     assert board.status.value == ""
     assert board.state().design.recipe != Recipe()
+
+
+@pytest.mark.parametrize("name", ["1-dense", "1-toeplitz", "2-auto", "2-examples"])
+def test_released_models_load_with_their_own_matrix(board, name):
+    path = Path(__file__).parent / "data" / f"model-{name}.npz"
+    send(board.tune.upload, path.name, path.read_bytes())
+    assert board.status.value == ""
+    np.testing.assert_allclose(board.tune.headline.model.matrix_, load(path).matrix_, atol=1e-5)
 
 
 def test_a_model_that_its_recipe_does_not_give_is_used_as_saved(board):

@@ -64,11 +64,6 @@ def trained(design: Design, target: Ruler) -> tuple[LeDHT, float]:
     return model, time.perf_counter() - start
 
 
-def fitted(design: Design, positions: Array) -> tuple[LeDHT, float]:
-    """Return `trained` for positions whose unit is not known."""
-    return trained(design, Ruler.of(positions))
-
-
 def _ruler_of(kind: Kind) -> Ruler:
     """Return the axis on which a measurement's transform is taken."""
     unit = POINTS if kind.scale.name is None else kind.scale.unit or ""
