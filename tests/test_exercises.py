@@ -206,10 +206,16 @@ def test_an_answer_of_the_wrong_shape_is_still_drawn(step, answer, shown):
     assert picture._repr_png_()[0].startswith(b"\x89PNG")
 
 
-def test_a_students_own_error_keeps_its_traceback_and_says_what_was_given():
-    with pytest.raises(IndexError) as failure:
-        check("pad", lambda f: f[len(f)])
-    assert "(101,)" in failure.value.__notes__[0]
+def test_a_students_own_error_is_shown_with_their_line_and_the_input():
+    def pad(f):
+        return np.concatenate([f[0], f, f[-1]])
+
+    with pytest.raises(CheckFailed) as failure:
+        check("pad", pad)
+    message = "\n".join(failure.value._render_traceback_())
+    for part in ("ValueError", "return np.concatenate([f[0], f, f[-1]])", "shape (101,)"):
+        assert part in message
+    assert "judging" not in message
 
 
 def test_the_keys_written_answers_are_true():

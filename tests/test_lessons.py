@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import pytest
 
 from ledht_core.app.course import learning, optics
-from ledht_core.app.plots.base import MATRIX, NETWORK, axis, figure, lazy_plotly, line
+from ledht_core.app.plots.base import MATRIX, NETWORK, axis, figure, line
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.datasets.families import is_unseen
@@ -241,8 +241,13 @@ def test_log_axes_name_their_ticks_in_full():
     assert go.Layout(layout).yaxis.minorloglabels == "complete"
 
 
-def test_the_installed_plotly_js_can_be_made_lazy():
-    assert lazy_plotly().count(b".ledhtWaiting=[") == 1
+def test_a_slider_goes_back_over_its_steps_without_computing():
+    explorer = lessons.pairs()
+    first = explorer.outcome
+    move(explorer.form, centre=10)
+    assert explorer.outcome is not first
+    move(explorer.form, centre=0)
+    assert explorer.outcome is first
 
 
 def test_a_live_sliders_echo_changes_nothing():

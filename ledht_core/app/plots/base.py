@@ -3,7 +3,6 @@
 import base64
 import html
 import json
-import re
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -74,21 +73,20 @@ _GRID = {
 }
 _LOG = {"type": "log", "minorloglabels": "complete", "minor": {"showgrid": False}}
 
-
-def lazy_plotly() -> bytes:
-    """Return plotly.js, changed to set up each kind of trace only when plot.js asks for it.
-
-    Setting up all of them, with their maps and 3-D scenes, is most of the time that it takes to
-    load. A version that does not list them in this way is returned as it is.
-    """
-    listed = rb"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)"
-    source = re.sub(
-        listed, lambda m: b".ledhtWaiting=[%s]" % m[1].replace(b"()", b""), PLOTLY.read_bytes()
-    )
-    # A function in brackets is compiled as it arrives, and is not read again when it is called.
-    outermost = rb"this, \(\) => \{(.{,40})\(\(\)=>\{(.*)\}\)\);\s*$"
-    eager = rb"this, (function () {\1(function () {\2})));"
-    return re.sub(outermost, eager, source, count=1, flags=re.DOTALL)
+#: A curve of more points than this is cut into `STRETCHES`, which is more than a screen has pixels.
+MOST_POINTS = 20_000
+STRETCHES = 5000
+#: A band is smooth, so fewer points outline it.
+BAND_POINTS = 4000
+#: A log axis that spans between these numbers of decades gets ticks of ours. Up to the middle one
+#: they read 10, 20, 50, and beyond it they are the decades alone.
+FEWEST_DECADES = 0.6
+SHORT_DECADES = 2.3
+MOST_DECADES = 5
+#: Ticks within this range are short enough to be written out, and not as powers of ten.
+EVERYDAY = (5e-4, 2e5)
+#: The space between stacked panels, as a share of the figure's height.
+PANEL_GAP = 0.04
 
 
 def plain(text: str) -> str:
@@ -99,6 +97,14 @@ def plain(text: str) -> str:
 def tint(colour: str, opacity: float) -> str:
     """Return a translucent version of a "#rrggbb" colour."""
     return f"rgba({','.join(str(value) for value in bytes.fromhex(colour[1:]))},{opacity})"
+
+
+def _extremes(y: Array) -> Array:
+    """Return the indices of the lowest and highest point of each stretch of a long curve."""
+    size = len(y) // STRETCHES
+    starts = np.arange(0, len(y) - size + 1, size)
+    stretches = y[: starts[-1] + size].reshape(-1, size)
+    return np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
 
 
 def line(
@@ -113,12 +119,10 @@ def line(
 ) -> Trace:
     """Return a curve in the colour of `like`, or else of its name."""
     key = like or name
-    if len(x) > 20_000:  # Keep the extremes of each stretch, which is all that a screen can show.
-        size = len(x) // 5000
-        starts = np.arange(0, len(x) - size + 1, size)
-        stretches = y[: starts[-1] + size].reshape(-1, size)
-        keep = np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
-        x, y = x[keep], y[keep]
+    if len(x) > MOST_POINTS:
+        keep = _extremes(y)
+        x = x[keep]
+        y = y[keep]
     style = {
         "color": COLOURS[key],
         "width": 2.5 if key in OURS else 1.6,
@@ -139,11 +143,13 @@ def line(
 
 def band(name: str, x: Array, low: Array, high: Array, *, like: str, row: int = 1) -> Trace:
     """Return a shaded band between two curves."""
-    step = 1 + len(x) // 4000
-    x, low, high = x[::step], low[::step], high[::step]
-    outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
+    step = 1 + len(x) // BAND_POINTS
+    there_and_back = np.concatenate([x[::step], x[::step][::-1]])
+    outline = np.concatenate([high[::step], low[::step][::-1]])
     shading = {"fill": "toself", "fillcolor": tint(COLOURS[like], 0.2), "hoverinfo": "skip"}
-    return line(name, *outline, like=like, row=row) | shading | {"line": {"width": 0}}
+    return (
+        line(name, there_and_back, outline, like=like, row=row) | shading | {"line": {"width": 0}}
+    )
 
 
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
@@ -152,20 +158,29 @@ def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
     return {"title": {"text": title, "standoff": 6}, **style, **extra}
 
 
+def _values_on(name: str, traces: Sequence[Trace]) -> Array:
+    """Return all that is plotted on the axis with a name such as "yaxis2"."""
+    letter = name[0]
+    keys = ("x",) if letter == "x" else ("y", "lowerfence", "upperfence")
+    on_axis = [t for t in traces if t.get(f"{letter}axis", letter) == name.replace("axis", "")]
+    return np.concatenate([[], *(np.ravel(t[key]) for t in on_axis for key in keys if key in t)])
+
+
 def _labelled(name: str, layout: Any, traces: Sequence[Trace]) -> Any:
     """Have a short log axis read 10, 20, 50, and a longer one show only its decades."""
-    if not name[1:].startswith("axis") or layout.get("type") != "log":
+    if not name.startswith(("xaxis", "yaxis")) or layout.get("type") != "log":
         return layout
-    letter, short = name[0], name.replace("axis", "")
-    keys = [letter, *("lowerfence", "upperfence") * (letter == "y")]
-    on_axis = [t for t in traces if t.get(f"{letter}axis", letter) == short]
-    values = np.concatenate([[], *(np.ravel(t[k]) for t in on_axis for k in keys if k in t)])
-    if not len(values := values[values > 0]):
+    values = _values_on(name, traces)
+    values = values[values > 0]
+    if not len(values):
         return layout
+    ticks: dict[str, Any] = {}
+    if EVERYDAY[0] <= values.min() and values.max() <= EVERYDAY[1]:
+        ticks["tickformat"] = ",~g"
     decades = np.ptp(layout.get("range", np.log10(values)))
-    steps = {"dtick": "D2" if decades < 2.3 else 1} if 0.6 < decades < 5 else {}
-    everyday = values.min() >= 5e-4 and values.max() <= 2e5
-    return ({"tickformat": ",~g"} if everyday else {}) | steps | layout
+    if FEWEST_DECADES < decades < MOST_DECADES:
+        ticks["dtick"] = "D2" if decades < SHORT_DECADES else 1
+    return ticks | layout
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -189,11 +204,10 @@ def stacked(
     **layout: Any,
 ) -> Figure:
     """Return panels one above another on a shared x axis. Each row is an axis and a height."""
-    tops = 1 - np.cumsum([0, *(height for _, height in rows)]) / sum(height for _, height in rows)
-    axes = [
-        y | {"domain": [max(0.0, tops[k + 1] + 0.04 * (k < len(rows) - 1)), tops[k]]}
-        for k, (y, _) in enumerate(rows)
-    ]
+    heights = np.array([height for _, height in rows])
+    edges = 1 - np.cumsum([0, *heights]) / heights.sum()
+    bottoms = [*(edges[1:-1] + PANEL_GAP), 0.0]
+    axes = [y | {"domain": [bottoms[k], edges[k]]} for k, (y, _) in enumerate(rows)]
     others = {f"yaxis{k + 1}": y for k, y in enumerate(axes) if k}
     return figure(traces, x | {"anchor": f"y{len(rows)}"}, axes[0], **others, **layout)
 

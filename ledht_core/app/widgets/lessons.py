@@ -1,4 +1,17 @@
-"""The lessons' panels. Each function is one cell of a notebook."""
+"""The lessons' panels. Each function is one cell of a notebook.
+
+Examples
+--------
+A panel draws itself in a notebook. Elsewhere it gives its numbers, once they are revealed.
+
+>>> from ledht_core.widgets import lessons
+>>> panel = lessons.waves()
+>>> panel
+Amplitude: ?; Delay, in cycles: ?; Mean: ?
+>>> panel.reveal()
+>>> panel
+Amplitude: 1; Delay, in cycles: 0.25; Mean: 0
+"""
 
 from ...base.lineshapes import LINESHAPES
 from ..course import cars, learning, optics, transform

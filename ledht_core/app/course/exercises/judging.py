@@ -1,5 +1,7 @@
 """What all checks share: calling a student's function, and naming what is wrong with its result."""
 
+import textwrap
+import traceback
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
@@ -14,6 +16,8 @@ Answer = Callable[..., Any]
 Mistakes = Mapping[str, Array | list[Array]]
 #: Two ways to compute one thing agree to this share of its size, even in single precision.
 ROUNDING = 1e-5
+#: JupyterLab breaks a long error in mid-word, so messages are wrapped to this many characters.
+MESSAGE_WIDTH = 96
 
 
 class CheckFailed(AssertionError):
@@ -21,7 +25,7 @@ class CheckFailed(AssertionError):
 
     def _render_traceback_(self) -> list[str]:
         """Have a notebook show the message alone. The check's own lines would only mislead."""
-        return [f"✗ {self}"]
+        return [textwrap.fill(line, MESSAGE_WIDTH) for line in f"✗ {self}".splitlines()]
 
 
 class Verdict(NamedTuple):
@@ -39,6 +43,20 @@ class Verdict(NamedTuple):
         return f'<div style="{style}">{escape(repr(self))}</div>'
 
 
+def _crash(error: Exception, answer: Answer, arguments: Sequence[Any]) -> str:
+    """Describe an error in a student's code, with their own lines and none of the libraries'."""
+    notebook = getattr(answer, "__globals__", None)
+    frames = traceback.walk_tb(error.__traceback__)
+    theirs = [(frame, number) for frame, number in frames if frame.f_globals is notebook]
+    lines = [f"Your code stopped with {type(error).__name__}: {error}"]
+    for place in traceback.StackSummary.extract(theirs):
+        lines.append(f"    in {place.name}, line {place.lineno}: {place.line}")
+    shapes = [str(a.shape) for a in arguments if isinstance(a, np.ndarray)]
+    if shapes:
+        lines.append(f"The check's input had shape {' and '.join(shapes)}.")
+    return "\n".join(lines)
+
+
 def call(answer: Answer, *arguments: Any) -> Any:
     """Return what a student's function makes of copies of the arguments."""
     if not callable(answer):
@@ -52,10 +70,7 @@ def call(answer: Answer, *arguments: Any) -> Any:
             "the steps before. Run that cell, and then this one."
         ) from None
     except Exception as error:
-        shapes = ", ".join(str(a.shape) for a in arguments if isinstance(a, np.ndarray))
-        if shapes:
-            error.add_note(f"The check gave your function arrays of shape {shapes}.")
-        raise
+        raise CheckFailed(_crash(error, answer, arguments)) from error
     for given, copy in zip(arguments, copies, strict=True):
         if isinstance(given, np.ndarray) and not np.array_equal(given, copy):
             raise CheckFailed(
