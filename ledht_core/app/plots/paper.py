@@ -7,7 +7,7 @@ from ...base.validation import Array
 from ...datasets.glycerol import SHIFTS
 from ...study.paper import METHODS, Measurement
 from ...study.scores import Scores
-from .base import COLOURS, RIGHT, Figure, axis, band, beside, figure, line, stacked
+from .base import COLOURS, MATRIX, RIGHT, Figure, axis, band, beside, figure, line, stacked
 from .data import violins
 
 #: The error map's cells: two whole-number widths tall, and about five centres wide.
@@ -17,7 +17,7 @@ MAP_BINS = (38, 80)
 def trapezoid(centres: Array, widths: Array, scores: Scores) -> Figure:
     """Show the matrix's error over width and centre, and every method's against the centre."""
     logs = {name: np.log10(errors) for name, errors in scores.errors.items()}
-    mean, rows, columns, _ = binned_statistic_2d(widths, centres, logs[METHODS[-1]], bins=MAP_BINS)
+    mean, rows, columns, _ = binned_statistic_2d(widths, centres, logs[MATRIX], bins=MAP_BINS)
     x = (columns[1:] + columns[:-1]) / 2
     bar = {"x": 0.43, "thickness": 10, "title": {"text": "log₁₀ matrix error", "side": "right"}}
     traces = [

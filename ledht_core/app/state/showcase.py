@@ -43,7 +43,7 @@ _PAST_THE_TOP = (
 )
 _FINGERPRINT = (
     "This is ethanol's fingerprint region. The network beats the padded FFT at most edges, but "
-    "not at this one. The matrix expects no band outside the window, and loses at most."
+    "not at this one. The matrix expects no band outside the window, and mostly loses."
 )
 #: The network has seen no alcohol. A test holds the remarks to the numbers.
 CASES = {

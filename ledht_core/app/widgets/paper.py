@@ -49,7 +49,7 @@ class Reproduction:
     A panel draws itself in a notebook, and elsewhere gives its numbers.
 
     >>> Reproduction().example("Fig. 2")
-    DHT error: 0.1; DHT-Pad error: 0.048; LeDHT... error: 9e-05
+    DHT error: 0.1; DHT-Pad error: 0.048; LeDHT matrix error: 9e-05
     """
 
     def __init__(self) -> None:

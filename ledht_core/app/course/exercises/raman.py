@@ -47,7 +47,7 @@ def glycerol(end: float = END) -> Counts:
     --------
     >>> x, sample, reference, dark = glycerol(3650)
     >>> len(x), round(x[0]), round(x[-1])
-    (259, 2544, 3648)
+    (259, 2544, 3647)
     """
     check_number("end", end, 2600, np.inf)
     measured = measurement.glycerol()

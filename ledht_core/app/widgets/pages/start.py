@@ -34,14 +34,14 @@ when you know your lineshapes or need one linear step that you can inspect, tune
 <div class="ledht-edge" aria-hidden="true"><span>◂ drag ▸</span></div>
 </div>
 <div class="ledht-score">{score}</div>
-<figcaption><span class="ledht-remark">{remark}</span> All see <i>k</i> only up to the edge. The
-network learned from measured materials, none an alcohol, and the matrix from simulated peaks. No
-window fixes the constant of <i>n</i>, so each curve is moved to the true mean. Data: Myers et al.
-(2018), whose <i>n</i> comes from a much wider range.</figcaption>
+<figcaption><span class="ledht-remark">{remark}</span> All three see <i>k</i> only up to the edge.
+The network learned from measured materials, none an alcohol, and the matrix from simulated peaks.
+No window fixes the constant of <i>n</i>, so each curve is moved to the true mean. Data: Myers et
+al. (2018), whose <i>n</i> comes from a much wider range.</figcaption>
 </figure>
 <div class="ledht-doors">
-<a href="1-hilbert-transform.ipynb"><b>Learn</b>Short lessons on the matrix, from the
-transform to CARS.</a>
+<a href="1-hilbert-transform.ipynb"><b>Learn</b>Short lessons, from the transform to the
+matrix and the network.</a>
 <a href="?tab=Use+my+data" data-page="Use my data"><b>Use my data</b>Drop a file, and get
 <i>n</i>, <i>k</i> or a Raman spectrum by the default method for it.</a>
 <a href="?tab=Tune" data-page="Tune"><b>Tune</b>Train a matrix on your own lineshapes, widths and
