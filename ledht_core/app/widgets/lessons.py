@@ -20,7 +20,7 @@ from .explorer import Explorer
 
 __all__ = [
     "anchors", "background", "extensions", "failure", "index", "matrix_row", "measurement",
-    "padding", "pairs", "retrieval", "sampling", "training_set", "waves",
+    "no_reference", "padding", "pairs", "retrieval", "sampling", "training_set", "waves",
 ]  # fmt: skip
 
 
@@ -137,6 +137,15 @@ def measurement() -> Explorer:
         cars.measurement,
         end=slider("Window end", "In cm⁻¹. The window starts at 2540.", 4600, 3450, 4600, 50),
         single=tick("One pixel", "In place of the mean of 97."),
+    )
+
+
+def no_reference() -> Explorer:
+    """Lesson 5: what a reference buys."""
+    return Explorer(
+        cars.no_reference,
+        glass=tick("Use the reference", "Without it, the network estimates the background.", True),
+        blank=tick("Measure glass", "In place of the glycerol. Glass has no sharp bands."),
     )
 
 

@@ -93,6 +93,7 @@ def same_everywhere(answer: Answer) -> Verdict:
             -weight(nearest_way_round),
         ],
         "The weights to the left of the diagonal should be negative.": np.abs(truth),
+        "Your weights grow with distance. Put π m in brackets: `2 / (np.pi * m)`.": truth * lag**2,
         "Even distances should have no weight.": every_distance,
         "This is 1/(πm) at every distance. Use twice that at odd ones, and 0 at even ones.": (
             every_distance / 2

@@ -138,9 +138,9 @@ def applying(answer: Answer) -> Verdict:
 
 def _advice(centres: Array, widths: Array) -> str:
     """Say what a training set lacks."""
-    if not centres.size or not widths.size:
-        return "Your training set is empty."
-    if centres.min() > -TEST_REACH or centres.max() < TEST_REACH:
+    if centres.size < ENOUGH:
+        return f"{centres.size} rows are few for {len(X)} unknowns in each column. Try thousands."
+    if centres.min() > 1 - TEST_REACH or centres.max() < TEST_REACH - 1:
         return (
             f"Your centres run from {centres.min():.0f} to {centres.max():.0f}, and the test's "
             f"reach ±{TEST_REACH}. The matrix must see peaks that the edges cut."
@@ -150,8 +150,6 @@ def _advice(centres: Array, widths: Array) -> str:
             f"Your widths run from {widths.min():.2g} to {widths.max():.2g}, and the test's from "
             f"{TEST_WIDTHS[0]} to {TEST_WIDTHS[1]}. Cover them."
         )
-    if centres.size < ENOUGH:
-        return f"{centres.size} rows are few for {len(X)} unknowns in each column. Try thousands."
     if widths.shape == centres.shape and same(np.argsort(centres), np.argsort(widths)):
         return "Your widths rise with your centres, so each place has one width. Draw at random."
     return (

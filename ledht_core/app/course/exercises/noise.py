@@ -122,14 +122,16 @@ def _input_problem(noise: Array, level: float) -> str | None:
     return None
 
 
-def _target_problem(carried: Array, noise: Array) -> str | None:
-    """Say what is wrong with the noise that was added to G."""
+def _target_problem(carried: Array, noise: Array, dht_error: Array) -> str | None:
+    """Say what is wrong with what was added to G. `dht_error` is the DHT of F, less G."""
     if not carried.any():
         return "G has no noise, so the matrix would learn to smooth too. Add the noise's DHT to G."
     mistakes = {
         "G has the noise itself. It needs the transform of the noise.": noise,
         "The noise was transformed down the columns. Each row is a spectrum.": dht(noise.T).T,
         "The sign of the noise on G is wrong.": -dht(noise),
+        "This is the DHT of all of the noisy F, so the matrix would learn the DHT's errors. Keep "
+        "the exact G, and add the DHT of the noise alone.": dht_error + dht(noise),
     }
     if same(carried, dht(noise)) or same(carried, dht(noise, pad=1)):
         return None
@@ -155,7 +157,7 @@ def adding_noise(answer: Answer) -> Verdict:
             Graph("The first row of F", POSITION, X, inputs),
             Graph("What you added to the first row of G", POSITION, X, targets),
         ],
-        _input_problem(noise, level) or _target_problem(found_G - G, noise),
+        _input_problem(noise, level) or _target_problem(found_G - G, noise, dht(F) - G),
         "Each noisy row of G is still the transform of its row of F.",
     )
 
