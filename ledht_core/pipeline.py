@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .base.axis import Axis
-from .base.findings import Finding, Flag, messages
+from .base.findings import Finding, messages
 from .base.selection import Selection, align, points_within
 from .base.spectra import QUANTITIES, Numbered, Output, Scale, Spectra
 from .base.stack import Stack
@@ -105,21 +105,13 @@ class Plan:
         block = Block(rows, slice(start, start + len(rows)), self.wanted, self.dtype)
         done = kind.compute(block, self.transform)
         good = ~np.isnan(np.asarray(done.arrays[self.wanted[0]])[:, 0])
-        doubts = (
-            kind.check(self.transform, rows if good.all() else rows[good]) if good.any() else []
-        )
-        doubts = [_as_flag(doubt, good.sum()) for doubt in doubts]
-        counted = [_as_flag(t.format(count=c), len(rows)) for t, c in done.tallies.items() if c]
+        doubts = kind.check(self.transform, rows if good.all() else rows[good])
 
         return done.arrays, [
             *place(faults, numbers, self.screen.positions),
-            *place([*done.flags, *counted], numbers, positions),
+            *place(done.flags, numbers, positions),
             *place(doubts, numbers[good], positions),
         ]
-
-
-def _as_flag(doubt: Any, count: int) -> Flag:
-    return Flag("unsuited", doubt, np.ones(count, bool)) if isinstance(doubt, str) else doubt
 
 
 class Result(NamedTuple):
@@ -199,8 +191,6 @@ def plan(spectra: Spectra, request: Request) -> Plan:
         transform = kind.transform(method, stack)
         found += [Finding("recipe-chosen", reason, "note") for reason in transform.reasons]
     found += kind.findings
-    found += [Finding("general", message) for message in kind.warnings]
-    found += [Finding("general", message, "note") for message in kind.notes]
     outputs = kind.outputs(request.std)
     wanted = request.arrays or tuple(output.name for output in outputs)
     dtype = np.dtype(request.dtype)

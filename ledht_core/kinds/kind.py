@@ -37,8 +37,6 @@ class Computed(NamedTuple):
     """A block's arrays by name, on the sorted axis."""
 
     arrays: Mapping[str, Array | None]
-    #: Warnings that hold "{count}", each with its count in this block. The counts are summed.
-    tallies: Mapping[str, int] = {}
     #: What was found in single spectra.
     flags: Sequence[Flag] = ()
 
@@ -76,9 +74,7 @@ class Kind:
         "Name spikes, dead points and wild ends, but leave them in: for lines one point wide.",
         advanced=True,
     )
-    #: What the user should be told. The pipeline passes both on.
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    #: What the user should be told of the whole request. The pipeline passes it on.
     findings: list[Finding] = field(default_factory=list)
 
     def warn(self, code: str, message: str) -> None:
@@ -154,7 +150,7 @@ class Kind:
 
     def check(self, transform: Transform, rows: Array) -> list[Flag]:
         """Flag those of the spectra, which all gave a result, that do not suit the transform."""
-        return transform.check(self.signal(rows)) if transform.checks_fit else []
+        return transform.check(self.signal(rows)) if transform.checks_fit and len(rows) else []
 
     def outputs(self, std: bool) -> tuple[Output, ...]:
         """Return what a file of the result holds, the main output first.

@@ -10,7 +10,7 @@ from ...base.stack import Stack
 from ...base.tally import describe_ranges, place, runs
 from ...base.validation import Array
 from .bridging import SHORT
-from .screen import Screen
+from .screen import MOSTLY, Screen
 
 #: A dark may be flat, or clipped at zero. These are its faults.
 _CODES_OF_A_DARK = ("missing-value", "gap", "spike", "wild-end")
@@ -22,8 +22,8 @@ def shared_gaps(screen: Screen, stack: Stack) -> tuple[Screen, list[Finding]]:
         return screen, []
     missing = np.isnan(stack.sample)
     missing = missing[~missing.all(axis=1)]
-    gaps = screen.axis.sort(missing.all(axis=0))
-    if not gaps.any() or gaps.mean() > 0.5:
+    gaps = screen.axis.sort(np.asarray(missing.all(axis=0)))
+    if not gaps.any() or gaps.mean() > MOSTLY:
         return screen, []
     _, start, stop = runs(gaps[None])
     level: Level = "repair" if (stop - start).max() <= SHORT else "warning"
@@ -52,7 +52,7 @@ def screen_companions(
         flags = [flag for flag in flags if name != "dark" or flag.code in _CODES_OF_A_DARK]
         for flag in flags:
             if flag.level == "repair" and flag.points is not None:
-                bad |= flag.points.mean(axis=0) > 0.5
+                bad |= flag.points.mean(axis=0) > MOSTLY
         findings += _findings(f"In the {name}", flags, screen)
     known = bad if bad.any() else None
     repaired = {name: replace(own, bad_points=known)(rows)[0] for name, rows in companions.items()}

@@ -20,7 +20,7 @@ from .wings import could_be_bands
 #: A spectrum with more spikes than this, and than this share of its points, is one of lines.
 _MANY_SPIKES, _MANY_SHARE = 5, 0.01
 #: With more than this share of its points missing, a spectrum gives no result.
-_MOSTLY = 0.5
+MOSTLY = 0.5
 
 _REPLACED = "was replaced from its neighbours."
 _GUESSED = "A straight line stands in for them, so any band there is lost, and its effect too."
@@ -50,8 +50,8 @@ class Screen:
             self._codes(block)
             if self.axis.n >= FEWEST_POINTS:
                 self._zeros(block)
-                self._flat_tops(block)
                 self._spikes(block)
+                self._flat_tops(block)
             if self.label is not None:
                 block.flags += self.label(block.f, block.low, block.high)
         return (self.axis.unsort(block.f) if block.changed else rows), block.flags
@@ -62,7 +62,7 @@ class Screen:
         coded = np.zeros(block.f.shape, bool)
         for row in rows:
             coded[row] = coded_points(block.f[row].astype(float))
-        lost = coded.mean(axis=1) > _MOSTLY
+        lost = coded.mean(axis=1) > MOSTLY
         code = "a code for a missing value, such as −9999"
         block.flag("missing-value", f"Most points hold {code}.", coded & lost[:, None])
         coded[lost] = False
@@ -88,9 +88,7 @@ class Screen:
             "The values jump to zeros that look like padding, not like a measurement. Taken as "
             "measured, they bend the result near each jump."
         )
-        block.flags.append(
-            Flag("zero-padding", words, padding.any(axis=1), padding, suggests_window=True)
-        )
+        block.flag("zero-padding", words, padding, suggests_window=True)
         words = (
             "The values jump to zeros and back, as if a range had been blanked. Taken as "
             "measured, they bend the result around it. Fill the range, or use a window beside it."
@@ -156,9 +154,18 @@ class _Block:
         self.high: Array = np.where(finite, high, np.nan)
         self.ranges: Array = self.high - self.low
 
-    def flag(self, code: str, words: str, points: Array, level: Level = "warning") -> None:
+    def flag(
+        self,
+        code: str,
+        words: str,
+        points: Array,
+        level: Level = "warning",
+        *,
+        suggests_window: bool = False,
+    ) -> None:
         """Flag the spectra that have any of `points`."""
-        self.flags.append(Flag(code, words, points.any(axis=1), points, level))
+        rows = np.asarray(points.any(axis=1))
+        self.flags.append(Flag(code, words, rows, points, level, suggests_window))
 
     def replace(self, points: Array, lost: Array | None = None) -> None:
         """Bridge `points`, and make NaN of the rows that are `lost`."""
