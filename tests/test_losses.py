@@ -1,5 +1,7 @@
 """Training for the typical error, and under the constraint of orthogonality."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy.linalg import expm, orthogonal_procrustes
@@ -12,7 +14,8 @@ from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.datasets.synthetic import TestSet
 from ledht_core.matrix.learned import learn
 from ledht_core.matrix.random_peaks import random_peaks
-from ledht_core.matrix.training import typical
+from ledht_core.matrix.recipe import LOSSES
+from ledht_core.matrix.training import train, typical
 from ledht_core.study.scores import mse
 
 N = 41
@@ -39,7 +42,8 @@ def drawn(recipe, x, count=1000):
 @pytest.mark.parametrize(
     "changes", [{}, {"part": "even", "offset": 0.5}, {"denoise": True}, {"noise": 1e-6}]
 )
-def test_the_typical_error_is_brute_force_reweighting(changes):
+def test_the_typical_error_is_brute_force_reweighting(changes, monkeypatch):
+    monkeypatch.setattr(typical, "PEAKS", 1)
     recipe = LISTED.replace(**changes)
     f, g = every_peak(recipe)
     carried = 0 * DHT if recipe.denoise else DHT
@@ -55,28 +59,43 @@ def test_the_typical_error_is_brute_force_reweighting(changes):
         weights = 1 / errors
         losses.append(np.log(errors).mean())
     assert (np.diff(losses) < 0).all()
-    ours, mean = (LeDHT(recipe.replace(loss=loss), POINTS).fit() for loss in ("typical", "mean"))
-    assert np.linalg.norm(ours.matrix_ - h) < 0.02 * np.linalg.norm(mean.matrix_ - h)
+    ours, mean = (train(recipe.replace(loss=loss), Axis(POINTS))[0].matrix for loss in LOSSES[::-1])
+    assert np.linalg.norm(ours - h) < 0.02 * np.linalg.norm(mean - h)
+
+
+def test_a_peaks_weight_is_the_mean_over_every_spectrum_that_holds_it():
+    errors, shares = np.array([1e-6, 1e-3, 2.0]), np.array([0.7, 0.29, 0.01])
+    others = np.array(list(itertools.product(range(3), repeat=typical.PEAKS - 1)))
+    chances, sums = shares[others].prod(axis=1), errors[others].sum(axis=1)
+    expected = [chances @ (1 / (error + sums)) for error in errors]
+    np.testing.assert_allclose(typical.mean_inverse(errors, shares), expected, rtol=2e-3)
 
 
 @pytest.mark.parametrize(
     ("recipe", "x", "form", "gain"),
     [
-        (Recipe.preset("absorption"), np.arange(201), "dense", 2.5),
-        (Recipe.preset("cars"), np.arange(201), "dense", 7),
-        (Recipe(), np.arange(201), "toeplitz", 2),
-        (Recipe(part="odd"), np.geomspace(100, 200, 100), "dense", 3),
-        (Recipe(lineshape="oscillator", offset=0), np.arange(100, 201), "dense", 1.5),
+        (Recipe.preset("absorption"), np.arange(201), "dense", 1.8),
+        (Recipe.preset("cars"), np.arange(201), "dense", 2.7),
+        (Recipe(), np.arange(201), "toeplitz", 1.8),
+        (Recipe(part="odd"), np.geomspace(100, 200, 100), "dense", 1.8),
+        (Recipe(lineshape="oscillator", offset=0), np.arange(100, 201), "dense", 1.7),
     ],
 )
-def test_it_lowers_the_median_and_the_noise_gain_and_raises_the_mean(recipe, x, form, gain):
+def test_it_lowers_the_median_and_the_noise_gain(recipe, x, form, gain):
     mean, ours = (learn(recipe.replace(loss=loss), Axis(x), form) for loss in ("mean", "typical"))
     f, g = drawn(recipe, x)
     assert np.median(mse(mean(f), g)) > gain * np.median(mse(ours(f), g))
-    assert np.mean(mse(mean(f), g)) < np.mean(mse(ours(f), g))
     assert ours.operator.noise_gain < mean.operator.noise_gain
     found, std, *_ = ours.apply(f, std=True)
     assert np.mean(np.abs(found - g) < 2 * std) > 0.93
+
+
+@pytest.mark.parametrize("preset", ["default", "absorption", "cars"])
+def test_it_lowers_the_median_on_crowded_spectra_too(preset):
+    x, recipe = np.arange(201), Recipe.preset(preset)
+    f, g = (rows.reshape(500, 10, -1).sum(axis=1) for rows in drawn(recipe, x, 5000))
+    mean, ours = (learn(recipe.replace(loss=loss), Axis(x)) for loss in LOSSES)
+    assert np.median(mse(mean(f), g)) > np.median(mse(ours(f), g))
 
 
 def test_it_still_ignores_a_constant():
@@ -103,8 +122,8 @@ def test_it_beats_every_classical_method_on_gaussian_absorption_where_the_mean_l
         return best / np.median(mse(matrix(f), g))
 
     assert gain() < 0.5
-    assert gain(loss="typical") > 0.85
-    assert gain(loss="typical", lineshape="gaussian") > 4
+    assert gain(loss="typical") > 1.15
+    assert gain(loss="typical", lineshape="gaussian") > 7
 
 
 @pytest.mark.parametrize("part", ["both", "even"])

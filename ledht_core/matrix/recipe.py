@@ -75,8 +75,8 @@ class Recipe:
         of points as in the paper.
     loss : {"mean", "typical"}
         What training makes small: the mean squared error, as in the paper, or the mean of its
-        logarithm. "typical" lowers the median error and the noise gain, and raises the errors of
-        the peaks that an edge cuts worst. It needs the exact solver.
+        logarithm over spectra of eight peaks. "typical" lowers the noise gain and the median error
+        of spectra like the recipe's, and raises the worst errors. It needs the exact solver.
 
     References
     ----------

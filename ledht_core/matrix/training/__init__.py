@@ -1,4 +1,10 @@
-"""Recipe and axis in, matrix out."""
+"""Recipe and axis in, matrix out.
+
+peaks.py lists the training set, moments.py sums it, least_squares.py solves, typical.py solves
+again for the typical error, and errors.py says what is still wrong. Three routes put these
+together: dense.py, structured.py for long axes, and causal.py. The solvers in sampled.py and
+orthogonal.py are alternatives to compare with.
+"""
 
 from ...base.axis import ROUNDING, Axis
 from ...base.threads import one_thread

@@ -88,7 +88,9 @@ def whole_moments(recipe: Recipe, axis: Axis) -> Moments:
         np.concatenate([moments.power for _, moments in pieces]),
         np.hstack([part.inputs @ moments.basis for part, moments in pieces]),
         np.vstack([moments.cross @ part.outputs.T for part, moments in pieces]),
-        sum(part.outputs @ moments.target @ part.outputs.T for part, moments in pieces),
+        np.sum(
+            [part.outputs @ moments.target @ part.outputs.T for part, moments in pieces], axis=0
+        ),
     )
 
 

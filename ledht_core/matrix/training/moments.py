@@ -57,10 +57,6 @@ class Moments(NamedTuple):
         power, basis = np.linalg.eigh(rotated.T @ (self.power[:, None] * rotated))
         return Moments(power.clip(0), basis, (rotated @ basis).T @ self.cross, self.target)
 
-    def times(self, factor: float) -> "Moments":
-        """Return the moments with every row's share multiplied by `factor`."""
-        return Moments(factor * self.power, self.basis, factor * self.cross, factor * self.target)
-
 
 class Accumulator:
     """Reduces any number of rows [F | T] to their `Moments`, in constant memory.

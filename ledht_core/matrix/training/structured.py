@@ -9,7 +9,6 @@ import numpy as np
 
 from ...base import axis as axes
 from ...base.axis import Axis
-from ...base.binning import interpolation as hat_functions  # noqa: F401 (its former name)
 from ...base.maclaurin import is_smooth
 from ...base.regridding import grid_size
 from ...base.toeplitz import Toeplitz

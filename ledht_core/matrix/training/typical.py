@@ -1,8 +1,11 @@
-"""Training for the typical error: the mean of the logarithm of each peak's squared error.
+"""Training for the typical error: the mean of the logarithm of a spectrum's squared error.
 
 The mean error is dominated by a few peaks at the edges, and least squares gives up accuracy on
-all the rest to help them. Weighing each peak by the inverse of its own squared error and solving
-again lowers the mean logarithm in every round, because a logarithm lies below its tangents.
+all the rest to help them. Weighing each spectrum by the inverse of its own squared error and
+solving again lowers the mean logarithm in each round, as a logarithm lies below its tangents.
+
+A spectrum here is several of the recipe's peaks, whose squared errors add. So no spectra need be
+drawn: a peak's weight is the mean weight of the spectra that hold it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +18,9 @@ from ..recipe import Recipe
 from .least_squares import Problem
 from .moments import Accumulator, needs_qr, relative_noise
 
+#: The peaks in a spectrum: the mean of the paper's 1 to 15. With fewer, the edges are given up, and
+#: crowded spectra get worse than under least squares. With more, it tends to least squares.
+PEAKS = 8
 #: The median has all but settled after this many rounds. More would only raise the worst errors.
 ROUNDS = 5
 #: A direction of the targets with less than this share of the noise's variance has nothing to
@@ -22,6 +28,10 @@ ROUNDS = 5
 _NEGLIGIBLE = 0.1
 #: Up to this many values are kept from round to round. More are computed again in each.
 _KEPT_VALUES = 2**23
+#: An integral of exp(−t·error) is summed at steps of 1 in ln t, between these values of t·error.
+#: That is good to about 0.1%.
+_FIRST_EXPONENT = 1e-3
+_LAST_EXPONENT = 10
 
 
 class Rows(NamedTuple):
@@ -95,37 +105,63 @@ def solve(
     narrow = [way.problem(problem) for way, problem in zip(narrowings, problems, strict=True)]
     kept = _kept(_narrowed(peaks(), narrowings))
 
+    def narrow_peaks() -> Iterable[Rows]:
+        return kept or _narrowed(peaks(), narrowings)
+
     for_mean = [problem.solve(recipe) for problem in narrow]
     for_typical = for_mean
     for _ in range(ROUNDS):
-        rows = kept or _narrowed(peaks(), narrowings)
-        for_typical = _reweigh(recipe, narrow, for_typical, rows, points)
+        floor = _shared_error(recipe, narrow, for_typical, points)
+        weights = _weights(narrow_peaks(), for_typical, floor)
+        for_typical = _solve_weighted(recipe, narrow, narrow_peaks(), weights)
     for k, way in enumerate(narrowings):
         solutions[k] += way.widened(for_typical[k] - for_mean[k])
     return solutions
 
 
-def _reweigh(
-    recipe: Recipe,
-    problems: Sequence[Problem],
-    solutions: Sequence[Array],
-    peaks: Iterable[Rows],
-    points: int,
-) -> list[Array]:
-    """Solve again, with each peak weighed by the inverse of its error under `solutions`."""
-    floor = _shared_error(recipe, problems, solutions, points)
-    sums = [Accumulator(*solution.shape, precise=needs_qr(recipe)) for solution in solutions]
-    total = 0.0
+def _weights(peaks: Iterable[Rows], solutions: Sequence[Array], floor: float) -> Array:
+    """Return each peak's share times the mean inverse error of its spectra, to a sum of 1."""
+    block_errors = []
+    block_shares = []
     for rows in peaks:
         errors = np.full(len(rows.shares), floor)
         for f, t, solution in zip(rows.inputs, rows.targets, solutions, strict=True):
             errors += np.sum((f @ solution - t) ** 2, axis=1)
-        weights = rows.shares / errors
-        total += weights.sum()
-        for f, t, accumulator in zip(rows.inputs, rows.targets, sums, strict=True):
-            accumulator.add(f, t, weights)
+        block_errors.append(errors)
+        block_shares.append(rows.shares)
+    shares = np.concatenate(block_shares)
+    weights = shares * mean_inverse(np.concatenate(block_errors), shares)
+    return weights / weights.sum()
+
+
+def mean_inverse(errors: Array, shares: Array) -> Array:
+    """Return the mean of 1/(e + the errors of the spectrum's other peaks), for each error e.
+
+    The others are drawn from `errors` by their `shares`. Since 1/x = ∫ exp(−t x) dt, the mean over
+    each of them is one factor of E[exp(−t e)].
+    """
+    first = _FIRST_EXPONENT / (PEAKS * errors.max())
+    last = _LAST_EXPONENT / (PEAKS * errors.min())
+    t = np.exp(np.arange(np.log(first), np.log(last) + 1))
+    decays = np.exp(-np.outer(errors, t))
+    from_others = (shares @ decays) ** (PEAKS - 1)
+    return decays @ (t * from_others)
+
+
+def _solve_weighted(
+    recipe: Recipe, problems: Sequence[Problem], peaks: Iterable[Rows], weights: Array
+) -> list[Array]:
+    """Solve again, with `weights` in place of the peaks' shares."""
+    sums = [
+        Accumulator(len(problem.ones), len(problem.ones_target), precise=needs_qr(recipe))
+        for problem in problems
+    ]
+    for rows in peaks:
+        these, weights = np.split(weights, [len(rows.shares)])
+        for accumulator, f, t in zip(sums, rows.inputs, rows.targets, strict=True):
+            accumulator.add(f, t, these)
     return [
-        problem._replace(moments=accumulator.moments().times(1 / total)).solve(recipe)
+        problem._replace(moments=accumulator.moments()).solve(recipe)
         for problem, accumulator in zip(problems, sums, strict=True)
     ]
 
@@ -135,7 +171,8 @@ def _shared_error(
 ) -> float:
     """Return the squared error that the noise and the offset add to every peak."""
     # Unless the matrix denoises, its classical part passes the noise on with a gain of 1.
-    squared_gain = 0.0 if recipe.denoise else float(points)
+    # That comes once to a spectrum, whatever is learned, and its peaks share it.
+    squared_gain = 0.0 if recipe.denoise else points / PEAKS
     from_offset = 0.0
     for problem, solution in zip(problems, solutions, strict=True):
         squared_gain += np.sum(solution**2)
