@@ -171,7 +171,8 @@ def test_from_the_command_line(ledht, own, tmp_path):
     assert shape_error(np.load("n.npy").ravel(), exact.real[0]) < 1e-3
     assert ledht("report m.npz -o report.html")[0] == 0
     report = (tmp_path / "report.html").read_text("utf-8")
-    assert str(own.leave_one_out_) in report
+    assert "On examples left out of training" in report
+    assert "on 6 of 6" in report
     assert "<b>0</b>" not in report
     assert ledht("train auto --examples a.csv --window 700 1200 --points 64 -o m.npz")[0] == 0
     np.testing.assert_allclose(load("m.npz").axis_, np.linspace(700, 1200, 64))

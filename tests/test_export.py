@@ -228,3 +228,15 @@ def test_the_command(ledht, tmp_path):
         assert code != 0
         assert message in said
     assert sorted(path.name for path in tmp_path.iterdir()) == ["H.csv", "model.npz"]
+
+
+def test_a_model_remembers_that_its_axis_is_of_wavelengths(ledht, tmp_path):
+    for unit, refused in (("nm", True), ("cm-1", False)):
+        rows = np.c_[X, response(X).imag]
+        np.savetxt(tmp_path / "in.csv", rows, delimiter=",", header=f"x ({unit}),y", comments="")
+        for making in ("train default --axis in.csv", "tune in.csv"):
+            assert ledht(f"{making} -o model.npz")[0] == 0
+            code, said = ledht("export model.npz --kind k -o H.csv")
+            assert (code != 0) == refused == ("this one's is in nm" in said)
+            assert "states no unit" not in said
+            assert ledht("export model.npz -o H.csv")[0] == 0

@@ -34,5 +34,5 @@ def export(arguments: Namespace) -> None:
     model = load(arguments.model)
     exporting.export(model, arguments.output, arguments.kind)
     say(f"wrote the matrix for {model._learned().axis} to {arguments.output}")
-    if arguments.kind != "hilbert":
-        say("note: the model's axis is taken as a frequency, such as cm⁻¹, and not a wavelength")
+    if arguments.kind != "hilbert" and model._learned().unit is None:
+        say("note: the model states no unit, so its axis is taken as a frequency, such as cm⁻¹")

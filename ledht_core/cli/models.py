@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.atomic import check_suffix, replacing
 from ..base.axis import check_length
+from ..base.spectra import Spectra
 from ..base.validation import Array, InputError
 from ..files.options import Options
 from ..files.reading import read_path
@@ -31,34 +32,36 @@ def train(arguments: Namespace) -> None:
     protect_inputs(arguments, [arguments.output])
     recipe: Recipe | str = "auto"
     axis = None
+    unit = None
     if not (arguments.examples and arguments.recipe == "auto"):
         recipe, axis = find_recipe(arguments.recipe)
     if arguments.axis:
-        axis = read_axis(arguments.axis).positions
+        axis, _, unit = read_axis(arguments.axis)
     if arguments.examples:
-        model = _from_examples(arguments, recipe, axis)
+        model = _from_examples(arguments, recipe, axis, unit)
     elif arguments.window or arguments.unit:
         raise InputError("--window and --unit go with --examples.")
     elif axis is None or arguments.points is not None:
         n = check_length(DEFAULT_POINTS if arguments.points is None else arguments.points)
         model = LeDHT(recipe).fit(np.zeros(n))
     else:
-        model = LeDHT(recipe, axis).fit()
+        model = LeDHT(recipe).fit(Spectra(axis, np.zeros((1, len(axis))), [""], "x", unit))
     model.save(arguments.output)
     say(f"trained on {len(model.axis_):,} points, with a noise gain of {model.noise_gain_:.3g}")
     if model.leave_one_out_:
         print(model.leave_one_out_)
 
 
-def _from_examples(arguments: Namespace, recipe: Recipe | str, axis: Array | None) -> LeDHT:
+def _from_examples(
+    arguments: Namespace, recipe: Recipe | str, axis: Array | None, unit: str | None
+) -> LeDHT:
     files = (read_path(path, Options()) for path in arguments.examples)
     examples = [replace(spectra, unit=spectra.unit or arguments.unit) for spectra in files]
     if axis is None and not arguments.window:
         raise InputError("With --examples, give the narrow window: --axis FILE, or --window.")
     whole = examples[0]
     if axis is not None:
-        stated_unit = read_axis(arguments.axis).unit if arguments.axis else None
-        whole = replace(whole, axis=axis, unit=stated_unit or whole.unit)
+        whole = replace(whole, axis=axis, unit=unit or whole.unit)
     window = window_of(whole, arguments.window, arguments.points)
     return LeDHT(recipe, examples=examples).fit(window)
 
@@ -72,7 +75,11 @@ def tune(arguments: Namespace) -> None:
         findings = preview(spectra, made)
     if "recipe" not in made.transform.describe():
         raise InputError(f"{made.kind.title} has no recipe to choose.")
-    model = as_model(cast(LearnedMatrix, made.transform))
+    learned = cast(LearnedMatrix, made.transform)
+    # An optical kind takes wavelengths to another axis, on which the file's unit does not hold.
+    if np.array_equal(learned.axis.values, made.kind.scale.positions):
+        learned = replace(learned, unit=made.kind.scale.unit)
+    model = as_model(learned)
     if suffix == ".npz":
         model.save(arguments.output)
     else:

@@ -99,8 +99,7 @@ def _check_points(model: "LeDHT", suffix: str) -> None:
 def _exported(model: "LeDHT", kind: str, unit: str | None) -> Exported:
     learned = model._learned()
     axis = learned.axis
-    if unit is not None:
-        check_choice("unit", unit, UNITS)
+    unit = learned.unit if unit is None else check_choice("unit", unit, UNITS)
     centre = axis.x[0] + _TEST_CENTRE * axis.span
     test_f = peak("lorentzian", "even", axis.values, centre, _TEST_WIDTH * axis.span)[0]
     if check_choice("kind", kind, KINDS) == "hilbert":
@@ -111,7 +110,12 @@ def _exported(model: "LeDHT", kind: str, unit: str | None) -> Exported:
     meaning = _MEANINGS[kind]
     if kind == "hilbert" and learned.causal:
         meaning += "\nThe integral includes the mirror image of f at negative frequency."
-    settings = {"kind": kind, "solver": model.solver, "unit": unit, "ledht": __version__}
+    settings: dict[str, object] = {
+        "kind": kind,
+        "solver": model.solver,
+        "unit": unit,
+        "ledht": __version__,
+    }
     if learned.materials:
         settings["examples"] = len(learned.materials.examples)
     # The bound on the rounding of a sum of N terms, in any order. It holds for both sides.
@@ -134,7 +138,7 @@ def _optical_matrix(learned: LearnedMatrix, kind: str, unit: str | None, example
     if not learned.has_axis:
         raise InputError(
             f'The kind "{kind}" needs the frequencies, and this model was trained on numbered '
-            "points. Train it on the instrument's axis."
+            "points. Train it on the instrument's axis, as with `ledht train --axis FILE`."
         )
     if unit in WAVELENGTHS:
         raise InputError(

@@ -6,7 +6,6 @@ Every number is a double, written with all of its digits, and all text is ASCII.
 import hashlib
 import json
 import re
-import textwrap
 from collections.abc import Callable
 from typing import IO, NamedTuple
 
@@ -100,7 +99,7 @@ def _write_onnx(file: IO[bytes], exported: Exported, name: str) -> None:
         f"session = onnxruntime.InferenceSession('{_quotable(name)}')\n"
         "g = session.run(['g'], {'f': f})[0]  # f is float64, with a spectrum in each row"
     )
-    shape = ["spectra", len(exported.x)]
+    shape: list[str | int] = ["spectra", len(exported.x)]
     graph = helper.make_graph(
         nodes=[helper.make_node("MatMul", ["f", "H"], ["g"])],
         name="LeDHT matrix",
@@ -159,7 +158,7 @@ def _write_header(file: IO[bytes], exported: Exported, name: str) -> None:
         "double f[LEDHT_N], g[LEDHT_N];\n"
         "ledht_apply(f, g);"
     )
-    comment = textwrap.indent(exported.description(usage), " * ", lambda _: True)
+    comment = "\n".join(f" * {line}".rstrip() for line in exported.description(usage).splitlines())
     # With a guard of its own, a second matrix in one source file is an error and is not ignored.
     guard = "LEDHT_" + hashlib.sha256(exported.test_g.tobytes()).hexdigest()[:12].upper()
     head = (

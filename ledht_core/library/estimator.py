@@ -17,6 +17,7 @@ from ..base.atomic import PathLike, replacing
 from ..base.axis import Axis
 from ..base.spectra import Spectra
 from ..base.stack import Stack
+from ..base.units import WAVELENGTHS
 from ..base.validation import (
     Array,
     InputError,
@@ -60,7 +61,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     solver : {"exact", "lstsq", "ridge", "lasso", "orthogonal"}
         "exact" averages over every peak that the recipe allows. The next three fit a random
         sample, as the paper does. "orthogonal" is exact with the constraint HᵀH = I: it never
-        amplifies noise, but cannot ignore a baseline, and is hardly more accurate than the FFT.
+        amplifies noise, but cannot ignore a baseline, and is less accurate than padding.
     n_samples, alpha, random_state
         The sample's size, the penalty of ridge and LASSO, and the seed, for those three.
     form : {"auto", "dense", "toeplitz"}
@@ -136,13 +137,15 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         spectra = None if X is None else gather(X, self.axis)
         axis = Axis(spectra.axis if spectra else self.axis)  # type: ignore[arg-type]
         in_points = spectra is not None and spectra.positions is None
+        unit = spectra.unit if spectra else None
         examples = []
         if self.examples is not None:
             if in_points:
                 raise InputError("With examples, the window needs an axis, to place it in them.")
-            unit = spectra.unit if spectra else None
             axis = Axis(frequencies(axis.values, unit, unit))
             examples = as_examples(self.examples, axis, unit)
+            if unit in WAVELENGTHS:
+                unit = "cm-1"
 
         choice = self._choose(spectra, examples, axis)
         learned = dataclasses.replace(
@@ -150,6 +153,7 @@ class LeDHT(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             reasons=choice.reasons,
             in_points=in_points,
             unseen=choice.unseen,
+            unit=unit,
         )
         return self._adopt(blend(learned, examples) if examples else learned)
 

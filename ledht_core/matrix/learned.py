@@ -41,6 +41,8 @@ class LearnedMatrix(Transform):
     in_points: bool = False
     #: Scales the part of the error bars that allows for bands outside the window.
     unseen: float = 1.0
+    #: The unit of the axis, if the spectra that it was fitted to stated one.
+    unit: str | None = None
     #: What it learned from besides the recipe, if anything.
     materials: OwnMaterials | None = None
 

@@ -75,7 +75,7 @@ def random_places(
             lowest, highest = centre_bounds(recipe, axis, name, widths)
             fits |= (lineshapes == name) & (lowest <= centres) & (centres <= highest)
         batches.append(Places(lineshapes[fits], centres[fits], widths[fits]))
-        found += np.count_nonzero(fits)
+        found += len(batches[-1].centres)
     return Places(*(np.concatenate(column)[:count] for column in zip(*batches, strict=True)))
 
 

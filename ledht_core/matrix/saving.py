@@ -12,6 +12,7 @@ from ..base.atomic import PathLike
 from ..base.axis import Axis
 from ..base.regridding import Regridding, from_weights, to_weights
 from ..base.toeplitz import Toeplitz
+from ..base.units import UNITS
 from ..base.validation import Array, InputError
 from .learned import LearnedMatrix
 from .operators import Dense, Operator
@@ -32,9 +33,12 @@ _DAMAGE = (
 
 def write_model(file: IO[bytes], model: LearnedMatrix, settings: dict[str, Any]) -> None:
     """Write the model to an open file. `settings` holds the estimator's other parameters."""
+    settings = settings | {"has_axis": model.has_axis, "reasons": model.reasons}
+    if model.unit:
+        settings["unit"] = model.unit
     arrays: dict[str, Any] = {
         "recipe": json.dumps(saved_fields(model.recipe)),
-        "settings": json.dumps(settings | {"has_axis": model.has_axis, "reasons": model.reasons}),
+        "settings": json.dumps(settings),
         "axis": model.axis.values,
         "error_modes": model.errors.modes,
         "error_rest": model.errors.rest,
@@ -121,6 +125,7 @@ class _Reader:
             reasons=tuple(settings.get("reasons", ())),
             in_points=not settings.get("has_axis", True),
             unseen=float(self._array("error_unseen")) if "error_unseen" in self._data else 1.0,
+            unit=settings["unit"] if settings.get("unit") in UNITS else None,
             materials=materials,
         )
         return matrix, settings

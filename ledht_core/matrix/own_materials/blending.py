@@ -153,6 +153,7 @@ def blend(base: LearnedMatrix, examples: Sequence[Example]) -> Blended:
         base.operator.plus(to_missed, outside.basis),
         errors,
         base.reasons,
+        unit=base.unit,
         materials=OwnMaterials(examples, left_out, to_mirror, outside.basis),
     )
 
