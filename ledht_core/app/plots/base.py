@@ -4,16 +4,11 @@ import base64
 import html
 import json
 from collections.abc import Sequence
-from importlib.resources import files
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ...base.validation import Array
-
-#: The plotly.js that the plotly package ships.
-PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
 Trace: TypeAlias = dict[str, Any]
 Figure: TypeAlias = dict[str, Any]
