@@ -173,6 +173,10 @@ def test_a_bad_pixel_does_not_reach_a_raman_spectrum(factor, where):
     assert np.abs(result.raman - clean.raman).max() < 0.01
 
 
+def test_a_code_is_found_among_counts_of_a_far_greater_range():
+    assert codes(X, with_values(100 * COUNTS, slice(60, 70), -999), "cars") == [{"gap"}]
+
+
 def test_a_hot_pixel_still_cancels_against_the_dark():
     dark = with_values(np.random.default_rng(1).normal(100, 2, 201), 50, 900)
     hot = quietly(raman_from_cars, COUNTS + dark, SOURCE + dark, X, dark=dark)

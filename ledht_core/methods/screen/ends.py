@@ -4,7 +4,8 @@ import numpy as np
 
 from ...base.validation import Array
 from .bridging import SHORT
-from .spikes import IN_RANGE
+from .expectations import Expected
+from .spikes import IN_LEVEL, IN_RANGE
 
 #: Points from each end that are looked at.
 _END = 10
@@ -18,26 +19,31 @@ _STEEP = 1.5
 _RISING = 1.05
 
 
-def wild_ends(f: Array, x: Array, ranges: Array) -> Array | None:
+def wild_ends(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | None:
     """Return the mask of end points that do not continue their spectrum, or None."""
     count, n = f.shape
     points = np.array([np.arange(_END), n - 1 - np.arange(_END)])
     # Points come first here, since NumPy reduces that axis fastest.
     bends = np.abs(np.diff(f.T[points.T].astype(float), 2, axis=0))
     outer, inner = bends[:SHORT].max(axis=0), bends[SHORT:].max(axis=0)
-    least = np.minimum(np.maximum(_IN_BENDS / 2 * inner, IN_RANGE * ranges), _TOWERING * ranges)
-    if not (suspect := outer > least).any():
+    least = np.broadcast_to(IN_RANGE * ranges, outer.shape)
+    if expected.relative:
+        least = IN_LEVEL * np.maximum(least, np.abs(f.T[points[:, SHORT]].astype(float)))
+    suspect = outer > np.minimum(np.maximum(_IN_BENDS / 2 * inner, least), _TOWERING * ranges)
+    if not suspect.any():
         return None
     mask = np.zeros((count, n), bool)
-    for end, rows in zip(points, map(np.flatnonzero, suspect), strict=True):
+    for side, end in enumerate(points):
+        if not len(rows := np.flatnonzero(suspect[side])):
+            continue
         values = f[np.ix_(rows, end)].astype(float)
         for width in range(1, SHORT + 1):
-            wild = _departs(values, x[end], width, ranges[rows])
+            wild = _departs(values, x[end], width, least[side, rows], ranges[rows])
             mask[np.ix_(rows[wild], end[:width])] = True
     return mask if mask.any() else None
 
 
-def _departs(values: Array, at: Array, width: int, ranges: Array) -> Array:
+def _departs(values: Array, at: Array, width: int, least: Array, ranges: Array) -> Array:
     """Return which rows' first `width` points all fail to continue the next."""
     outer, last = values[:, :width], values[:, [width]]
     slopes = np.diff(values[:, width:]) / np.diff(at[width:])
@@ -45,7 +51,7 @@ def _departs(values: Array, at: Array, width: int, ranges: Array) -> Array:
     line = last + slopes[:, :1] * away
     miss = np.abs(outer - line).min(axis=1)
     bend = np.abs(np.diff(slopes)).max(axis=1) * abs(away[0])
-    wild = miss > np.maximum(_IN_BENDS * bend, IN_RANGE * ranges)
+    wild = miss > np.maximum(_IN_BENDS * bend, least)
     if width == 1:
         rise = np.abs(outer - last)[:, 0]
         wild |= (np.minimum(miss, rise) > _TOWERING * ranges) & (miss > _IN_BENDS / 2 * bend)

@@ -48,6 +48,8 @@ def _last_decimal(spectrum: Array, top: float) -> float:
     near = np.unique(spectrum[spectrum < top])[-_FEWEST_LEVELS:]
     size = np.abs(near).max()
     first = np.floor(np.log10(size)) if size > 0 else 0
+    # A table with a fixed number of figures has a finer last digit below each power of ten.
+    near = near[np.abs(near) >= 10.0**first] if size > 0 else near
     for digit in 10.0 ** (first - np.arange(_MOST_DIGITS)):
         if np.allclose(near / digit, np.round(near / digit), rtol=1e-6, atol=0):
             return float(digit)

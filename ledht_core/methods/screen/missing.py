@@ -31,6 +31,8 @@ _JUMP_AT_END = 2.5
 _JUMP_IN_DIGITS = 10
 #: and by this share of its range, below which the result does not move.
 _JUMP_IN_RANGE = 1e-3
+#: Noise below this share of the range is a table's rounding, which may well end in zeros.
+_NOISE_IN_RANGE = 1e-4
 #: How many points show a spectrum's own steps beside a run of zeros.
 _BESIDE = 6
 
@@ -51,7 +53,9 @@ def coded_points(spectrum: Array) -> Array:
         return candidates & (np.abs(spectrum) > _SMALL)
     distance = np.maximum(rest.min() - spectrum, spectrum - rest.max()) / np.ptp(rest)
     needed = np.where(np.abs(spectrum) > _SMALL, _APART, _APART_IF_SMALL)
-    coded = candidates & (distance > needed)
+    # However great the range, counts never come near a code such as −999.
+    negative = (spectrum < _NEVER_A_LEVEL) & (rest.min() > spectrum / 10)
+    coded = candidates & ((distance > needed) | negative)
     # Values that differ are a measurement in a very small unit, however large they are.
     return coded if len(np.unique(spectrum[coded])) <= 3 else np.zeros_like(coded)
 
@@ -83,7 +87,8 @@ def filled_zeros(f: Array, ranges: Array) -> Array:
         slopes = np.sign(np.diff(beside, axis=1))
         turns = (slopes[:, 1:] * slopes[:, :-1] < 0).sum(axis=1) > 1
         noisy = at_end & (stop - start > _BESIDE) & measured.all(axis=1) & turns
-        stopped |= noisy & exists
+        visible = np.abs(beside).max(axis=1) > _NOISE_IN_RANGE * ranges[row]
+        stopped |= noisy & visible & exists
         steep = measured[:, :2].all(axis=1) & steps.any(axis=1) & (jump > typical)
         abrupt &= steep | ~exists
         jumps = np.where(exists, np.minimum(jumps, jump), jumps)

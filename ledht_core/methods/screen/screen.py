@@ -124,7 +124,7 @@ class Screen:
             block.flag("unresolved", words, doubtful)
             found &= ~doubtful
             self._mend(block, "spike", "What looks like a spike or a dead point", found)
-        if (wild := wild_ends(block.f, block.x, block.ranges)) is not None:
+        if (wild := wild_ends(block.f, block.x, block.ranges, self.expected)) is not None:
             self._mend(block, "wild-end", "A wild value at the end of the window", wild)
 
     def _mend(self, block: "_Block", code: str, what: str, points: Array) -> None:

@@ -39,7 +39,7 @@ _IN_DIGITS = 8
 #: A fault below this share of the spectrum's range does not move the result,
 IN_RANGE = 0.01
 #: unless the logarithm is taken. It then counts from this share of the level where it lies.
-_IN_LEVEL = 0.02
+IN_LEVEL = 0.02
 #: The least of a run's points is this share of its greatest, by its width. A Gaussian that is two
 #: points wide has half its height on each side, so three points must be more even than that.
 _EVENNESS = {1: 0.0, 2: 0.0, 3: 0.65}
@@ -65,7 +65,7 @@ _RUN_MARGIN = np.array([[_MARGIN[run.stop - run.start]] for run in _RUNS])
 
 def spikes(f: Array, x: Array, ranges: Array, expected: Expected) -> Array | None:
     """Return the mask of faults inside the finite rows `f`, or None if there is none."""
-    least = ranges * (IN_RANGE * _IN_LEVEL if expected.relative else IN_RANGE)
+    least = ranges * (IN_RANGE * IN_LEVEL if expected.relative else IN_RANGE)
     row, centre = rough_places(f, least)
     if not len(row):
         return None
@@ -165,9 +165,7 @@ def _score(
     bends = np.diff(mended, 2)
     # A broad band's flank is curved, but its fourth differences vanish.
     curvature = np.fmin(_largest(bends), _largest(np.diff(bends, 2)) / 2)
-    floor = (
-        np.maximum(least, _IN_LEVEL * np.abs(smooth).max(axis=1)) if expected.relative else least
-    )
+    floor = np.maximum(least, IN_LEVEL * np.abs(smooth).max(axis=1)) if expected.relative else least
     needed = np.maximum.reduce([floor, _IN_NOISE * noise, _IN_CURVATURE * curvature])
 
     # On the side to which bands point, it could be a band that is not resolved.
