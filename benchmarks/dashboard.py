@@ -44,17 +44,22 @@ FIRST_PLOT = f"""new MutationObserver((_, observer) => {{
     observer.disconnect();
     requestAnimationFrame(() => (window.firstPlot = performance.now()));
 }}).observe(document, {{ childList: true, subtree: true }})"""
-#: Notes the time of each frame in which the curves have changed, and of each input.
+#: Notes the time of each input, of each frame in which the curves have changed, and of each in
+#: which Start's score has: between the kernel's answers, that page carries the last one along.
 FRAMES = """() => {
     const curves = () => [...document.querySelectorAll("path.js-line, path.ledht-ours")]
         .map((path) => path.getAttribute("d")).join();
+    const score = () => document.querySelector(".ledht-score p");
     let last = curves();
+    let lastScore = score();
     window.drawn = [];
+    window.scored = [];
     for (const kind of ["keydown", "pointermove"]) {
         addEventListener(kind, () => (window.touched = performance.now()), true);
     }
     (function look() {
         if (last !== (last = curves())) drawn.push(performance.now());
+        if (lastScore !== (lastScore = score())) scored.push(performance.now());
         requestAnimationFrame(look);
     })();
 }"""
@@ -99,7 +104,7 @@ def opened(browser, address):
 
 
 def drag(page, name):
-    """Sweep a slider to and fro for 3 s. Return frames a second, and the lag of the last one.
+    """Sweep a slider to and fro for 3 s. Return frames and results a second, and the last lag.
 
     The mouse moves 60 times a second. Playwright's own `mouse.move` cannot keep that pace with a
     button down. In a lesson the last frame is plotly's own redraw, which waits until the hand has
@@ -120,8 +125,9 @@ def drag(page, name):
         time.sleep(max(0, start + seconds + 1 / 60 - time.perf_counter() - 0.004))
     page.mouse.up()
     time.sleep(1)
-    frames, touched = page.evaluate("[drawn, touched]")
-    return np.sum(np.less(frames, touched)) / seconds, max(0, frames[-1] - touched) / 1000
+    frames, scores, touched = page.evaluate("[drawn, scored, touched]")
+    rates = [np.sum(np.less(times, touched)) / seconds for times in (frames, scores or frames)]
+    return *rates, max(0, frames[-1] - touched) / 1000
 
 
 def nudge(page, name, key):
@@ -161,14 +167,15 @@ def dragging():
     """Target: 30 frames a second."""
     controls = {"Start": "Window edge", "Lesson 1": "Centre", "Lesson 6": "Window edge"}
     with one_user() as (browser, address, _):
-        table("Dragging", "Page", "Control", "Frames a second", "Lag after the last move, s")
+        rates = ("Frames a second", "Of those, newly computed")
+        table("Dragging", "Page", "Control", *rates, "Lag after the last move, s")
         for label, name in controls.items():
             with opened(browser, address + PAGES[label]) as (page, *_):
                 if label != "Start":
                     page.get_by_role("button", name="Reveal").first.click()
                 at_rest()
-                rate, lag = drag(page, name)
-                row(label, name, f"{rate:.0f}", f"{lag:.2f}")
+                frames, results, lag = drag(page, name)
+                row(label, name, f"{frames:.0f}", f"{results:.0f}", f"{lag:.2f}")
 
 
 def stepping():

@@ -10,7 +10,8 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
-from served import PATIENCE, launch, serve  # noqa: E402
+from launching import serve  # noqa: E402
+from served import PATIENCE, launch, settled  # noqa: E402
 
 PICTURES = {
     "dashboard.png": ("", ".ledht-dashboard path.ledht-ours"),
@@ -26,7 +27,7 @@ if __name__ == "__main__":
         for name, (query, drawn) in PICTURES.items():
             page.goto(address + query)
             page.wait_for_selector(drawn)
-            page.wait_for_selector(".ledht-waiting", state="detached")
+            settled(page)
             picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
             picture.quantize(255, Image.Quantize.MAXCOVERAGE).save(
                 ROOT / "docs" / name, optimize=True

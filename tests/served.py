@@ -1,8 +1,10 @@
 """Starting `ledht` and a browser: the fixtures and tools of the browser tests and benchmarks."""
 
+import json
 import os
 import re
 import shutil
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -147,10 +149,14 @@ def kernel_of(page, server):
     kernel = page.evaluate(
         "JSON.parse(document.getElementById('jupyter-config-data').text).kernelId"
     )
+    # Where there are no Unix sockets, the kernel's connection file names its ports.
+    files = Path(tempfile.gettempdir()).glob(f"voila_*/kernel-{kernel}.json")
+    ports = [json.loads(file.read_bytes())["shell_port"] for file in files]
     for child in psutil.Process(server[1].pid).children(recursive=True):
         with suppress(psutil.Error):  # An earlier page's kernel may be on its way out.
-            if kernel in str(child.net_connections("unix")):
-                return child
+            for held in child.net_connections("all"):
+                if kernel in str(held.laddr) or getattr(held.laddr, "port", None) in ports:
+                    return child
     raise LookupError(f"No process holds kernel {kernel}")
 
 

@@ -29,8 +29,8 @@ def test_dragging_a_slider_retrains_and_no_other_student_sees_it(visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
     link = """(shown) => Number(new URL(location).searchParams.get("noise"))
-        .toExponential(1) === shown && location.href"""
-    shown = page.get_by_role("textbox", name="Noise, typed", exact=True).inner_text()
+        === Number(shown) && location.href"""
+    shown = page.get_by_role("textbox", name="Noise, typed", exact=True).input_value()
     follower = visit(page.wait_for_function(link, arg=shown).json_value())
     expect(follower.get_by_text("too noisy for this matrix")).to_be_visible()
 
