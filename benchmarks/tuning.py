@@ -1,4 +1,4 @@
-"""The figures on auto and on own materials: tuning.py [auto] [bars] [own] [picture]"""
+"""Auto and own materials, for docs/accuracy.md: tuning.py [auto] [bars] [own] [picture]"""
 
 import dataclasses
 import itertools
