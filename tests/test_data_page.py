@@ -14,11 +14,11 @@ import pytest
 from test_dashboard import move
 
 from ledht_core import optical_constants, read_spectra
-from ledht_core.app.state.analysis import File
+from ledht_core.app.state.setups import SETUPS
 from ledht_core.app.widgets.frontend import MAX_UPLOAD
 from ledht_core.cli import main
 from ledht_core.datasets.measured import material
-from ledht_core.kinds import KINDS
+from ledht_core.study.windows import method_name
 from ledht_core.widgets import Dashboard
 
 X = np.linspace(900, 1400, 81)
@@ -51,56 +51,98 @@ def upload(widget, name, content=None, size=None):
     widget._handle_custom_msg(message, [memoryview(content)])
 
 
-def answer(page, label):
-    [button] = [b for b in page.controls.question.children[1].children if b.description == label]
-    button.click()
+def answer(page, *labels):
+    """Press the question's buttons, one after another. A setup goes by its name."""
+    for label in labels:
+        question = page.controls.question
+        if label in SETUPS:
+            assert question.picker in question.widget.children
+            assert label in question.picker.offered
+            pick(question.picker, label)
+        else:
+            assert question.buttons in question.widget.children
+            [button] = [b for b in question.buttons.children if b.description == label]
+            button.click()
+
+
+def pick(picker, setup):
+    picker._handle_custom_msg({"chosen": setup}, [])
+
+
+def options(page):
+    return page.controls.options_of(page.answer.kind)
+
+
+def offered(page):
+    """Return the options that have a control on the page."""
+    shown = page.controls.front.children + page.controls.back.children
+    return {name for name, widget in options(page).widgets.items() if widget in shown}
 
 
 def traces(page):
     return {trace.get("name"): trace for trace in reversed(page.plot.figure["data"])}
 
 
+def saved(button):
+    name, content = button.make()
+    return name, content if isinstance(content, bytes) else b"".join(content)
+
+
 def check_code(page):
     """Return the downloaded result, having checked the plot, Python and command against it."""
-    for file in (page.job.file, *page.job.options.values()):
-        if isinstance(file, File):
-            Path(file.name).write_bytes(file.content)
-    if "model.npz" in page.command:
-        Path("model.npz").write_bytes(page.downloads["Model"].make()[1])
-    name, content = page.download.make()
-    made, count = page.answer.result.plan, len(page.answer.spectra.values)
+    exports, result = page.exports, page.result()
+    for file in page.files().values():
+        Path(file.name).write_bytes(file.content)
+    if "model.npz" in exports.command:
+        Path("model.npz").write_bytes(saved(exports.model["Model"])[1])
+    files = dict(map(saved, [exports.result, *exports.further.widget.children]))
+    outputs, count = result.plan.outputs, len(result.spectra.values)
 
     def read():
-        if name.endswith(".npy"):
-            return np.load(name).reshape(count, -1)
-        return np.genfromtxt(name, delimiter=",", skip_header=1, encoding="utf-8").T[1 : count + 1]
+        """Return an array of (output, spectrum, point), and remove the files."""
+        first = next(iter(files))
+        if first.endswith(".npy"):
+            values = np.array([np.load(name) for name in files])
+        else:
+            values = np.genfromtxt(first, delimiter=",", skip_header=1, encoding="utf-8").T[1:]
+        for name in files:
+            Path(name).unlink()
+        return values.reshape(len(outputs), count, -1)
 
-    Path(name).write_bytes(content)
-    saved, scope = read(), {}
-    Path(name).unlink()
+    for name, content in files.items():
+        Path(name).write_bytes(content)
+    downloaded, scope = read(), {}
     with warnings.catch_warnings(action="ignore"):
-        exec(page.python, scope)
-        assert not main(shlex.split(page.command)[1:])
-    computed = getattr(scope["result"], made.outputs[0].name, scope["result"])
-    for values in (computed, read()):
-        np.testing.assert_allclose(np.reshape(values, saved.shape), saved, atol=1e-9)
+        exec(exports.python, scope)
+        assert not main(shlex.split(exports.command)[1:])
+    np.testing.assert_allclose(read(), downloaded, atol=1e-9)
+
+    computed = {outputs[0].name: getattr(scope["result"], outputs[0].name, scope["result"])}
+    if "optical_constants" in exports.python:
+        part = {"permittivity": "eps1" if result.plan.kind.name == "permittivity" else "eps2"}
+        curves = [output.name for output in outputs if not output.name.endswith("std")]
+        computed = {name: scope[part.get(name, name)] for name in curves}
+    for output, expected in zip(outputs, downloaded, strict=True):
+        if output.name in computed:
+            values = np.broadcast_to(np.reshape(computed[output.name], (count, -1)), expected.shape)
+            np.testing.assert_allclose(values, expected, atol=1e-9, err_msg=output.name)
     if page.look.view == "result":
-        order = np.argsort(made.kind.scale.positions)
-        np.testing.assert_allclose(traces(page)["LeDHT"]["y"], saved[page.look.number - 1, order])
-    return saved
+        drawn = traces(page)[method_name(result.plan.transform)]["y"]
+        order = np.argsort(result.plan.kind.scale.positions)
+        np.testing.assert_allclose(drawn, downloaded[0, page.look.number - 1, order])
+    return downloaded[0]
 
 
 def test_only_what_the_file_does_not_say_is_asked(board):
     page = board.data
     upload(page.upload, "nk.csv")
-    assert not page.controls.question.children
-    assert page.download.make()[0] == "nk-n.csv"
+    assert not page.controls.question.widget.children
+    assert saved(page.exports.result)[0] == "nk-n.csv"
     upload(page.upload, "-bare it's.csv")
     assert "&lt;b&gt;x&lt;/b&gt;" in traces(page)
-    answer(page, KINDS["absorbance"].title)
+    answer(page, "cell", "Absorbance", "cm⁻¹")
     assert page.answer.asks == "thickness"
-    move(page.controls.options_of(KINDS["absorbance"]).form, thickness="3")
-    answer(page, "cm⁻¹")
+    move(options(page).form, thickness="3")
     move(page.form, number=2)
     check_code(page)
 
@@ -110,7 +152,7 @@ def test_a_measured_n_is_compared_and_a_click_anchors_to_it(board):
     page, n = board.data, material("methanol").between(2400, 3450).n
     assert "Causality check" in page.caption.value
     check_code(page)
-    ours = traces(page)["LeDHT"]
+    ours = traces(page)["LeDHT network"]
     assert np.var(ours["y"] - n) < np.var(traces(page)["Padded FFT"]["y"] - n)
     page.plot.on_click({"panel": ours["yaxis"], "x": ours["x"][100], "y": 0})
     assert check_code(page)[0, 100] == pytest.approx(n[100], abs=1e-4)
@@ -158,7 +200,8 @@ def test_the_glycerol_map_and_a_window_study(board):
     move(page.source, example="Glycerol, CARS image")
     page.plot.on_click({"panel": "y", "x": 3, "y": 1})
     page.plot.on_click({"panel": "y2", "x": 2890, "y": 0})
-    plane, curve = page.plot.figure["data"][0]["z"], traces(page)["Row 1, column 3"]
+    plane, curve = page.plot.figure["data"][0]["z"], traces(page)["LeDHT network"]
+    assert "row 1, column 3" in page.caption.value
     assert plane[1, 3] == pytest.approx(curve["y"][np.argmin(abs(curve["x"] - 2890))])
     assert plane[:3].mean() > 5 * abs(plane[-3:].mean())
     upload(page.upload, "nk.csv")
@@ -168,14 +211,14 @@ def test_the_glycerol_map_and_a_window_study(board):
 
 def test_a_new_kernel_restores_the_page(board):
     upload(board.data.upload, "cars.csv")
-    answer(board.data, KINDS["cars"].title)
+    answer(board.data, "cars")
     upload(board.data.controls.uploads["reference"], "r.csv", csv("x,r", X, 800 + 0 * X))
     move(board.data.controls.form, low="950")
     other = Dashboard()
     upload(other.data.upload, "cars.csv")
     upload(other.data.controls.uploads["reference"], "r.csv", csv("x,r", X, 800 + 0 * X))
     other.restore(json.loads(json.dumps(board.remember())))
-    assert other.data.download.make() == board.data.download.make()
+    assert saved(other.data.exports.result) == saved(board.data.exports.result)
 
 
 def act(page, rng):
@@ -185,7 +228,7 @@ def act(page, rng):
     forms += [page.controls.options_of(kind).form] * 2 if kind else []
     form = rng.choice([*forms, page.controls.reading] if rng.random() < 0.2 else forms)
     control = rng.choice(list(form.fields.values())).control
-    if hasattr(control, "options"):
+    if hasattr(control, "index"):
         control.value = rng.choice([v for _, v in control.options if v != "windows"])
     else:
         typed = ["", "", "2", "1000", "1300", "1000=1.4", "1000=1+-0.1", "950; 1000", "<i>"]
@@ -196,10 +239,11 @@ def act(page, rng):
 
 def visible(page):
     """Return what the page shows, and what it would download."""
-    words = page.title, page.messages, page.caption, page.code, page.controls.understood
+    words = page.title, page.messages, page.caption, page.exports.code, page.controls.understood
     shown = [page.plot.json, set(page.widget._dom_classes), page.controls.reading.values()]
-    saved = page.answer.result and page.download.make()
-    return [*(w.value for w in words), *shown, page.answer.asks, saved]
+    shown += [line.words.value for line in page.alerts.lines + page.notes.lines]
+    file = page.answer.result and saved(page.exports.result)
+    return [*(w.value for w in words), *shown, page.answer.asks, file]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -212,8 +256,11 @@ def test_after_any_actions_a_new_file_shows_what_it_shows_on_a_new_page(board, s
         upload(page.upload, name := rng.choice(list(FILES)))
         assert visible(page) == fresh[name]
         for _ in range(6):
-            if page.answer.asks in ("kind", "unit"):
-                rng.choice(page.controls.question.children[1].children).click()
+            question = page.controls.question
+            if question.picker in question.widget.children and rng.random() < 0.5:
+                answer(page, rng.choice(question.picker.offered))
+            elif question.buttons in question.widget.children:
+                rng.choice(question.buttons.children).click()
             elif page.answer.spectra:
                 act(page, rng)
             assert ("ledht-solved" in page.widget._dom_classes) == bool(page.answer.result)
@@ -226,10 +273,10 @@ def test_after_any_actions_a_new_file_shows_what_it_shows_on_a_new_page(board, s
 def test_a_refused_upload_leaves_nothing_to_download(board):
     page = board.data
     upload(page.upload, "nk.csv")
-    Path("n.csv").write_bytes(page.download.make()[1])
+    Path("n.csv").write_bytes(saved(page.exports.result)[1])
     assert read_spectra("n.csv").values.shape == (2, 81)
     upload(page.upload, "big.csv", b"1", size=MAX_UPLOAD + 1)
     assert "past the limit of 100 MB" in page.messages.value
-    assert (page.plot.figure["data"], page.code.value) == ([], "")
+    assert (page.plot.figure["data"], page.exports.code.value) == ([], "")
     with pytest.raises(ValueError, match="no result"):
-        page.download.make()
+        saved(page.exports.result)

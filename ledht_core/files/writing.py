@@ -15,10 +15,11 @@ import numpy as np
 
 from ..base.atomic import check_suffix, replacing
 from ..base.spectra import Output, Scale, Spectra
+from ..base.stack import row_slices
 from ..base.validation import Array
 from .hdf5_out import Record, Writer, hdf5_writer
 from .options import check_size
-from .tables_out import write_tables
+from .tables_out import Table, table_lines
 
 _TABLES = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _HDF5 = (".h5", ".hdf5", ".hdf")
@@ -76,7 +77,7 @@ def results_writer(path: Path) -> Iterator[Opener]:
     with replacing(path) as unfinished:
         yield opener
         with _blaming(path), unfinished.open("wb") as file:
-            _write_results(file, results, _TABLES[path.suffix.lower()])
+            file.writelines(_lines(results, _TABLES[path.suffix.lower()]))
 
 
 @contextmanager
@@ -159,19 +160,26 @@ def _hearing_interrupts() -> Iterator[Callable[[], None]]:
     stop_if_asked()
 
 
-def result_bytes(
+def table_pieces(
     source: Spectra, scale: Scale, outputs: Sequence[Output], arrays: Mapping[str, Array]
-) -> tuple[str, bytes]:
-    """Return a suffix and a file to download: CSV, or for an image its first output as .npy."""
+) -> Iterator[bytes]:
+    """Yield a result's CSV file a line at a time, so that the whole is never in memory."""
+    return _lines([_Result(source, scale, outputs, arrays)], ",")
+
+
+def array_pieces(source: Spectra, output: Output, arrays: Mapping[str, Array]) -> Iterator[bytes]:
+    """Yield one output's .npy file, a block of spectra at a time."""
+    rows = arrays[output.name]
     file = io.BytesIO()
-    if len(source.shape) > 1:
-        np.save(file, arrays[outputs[0].name].reshape(*source.shape, -1))
-        return ".npy", file.getvalue()
-    _write_results(file, [_Result(source, scale, outputs, arrays)], ",")
-    return ".csv", file.getvalue()
+    append = _npy_writer([file], (*source.shape, rows.shape[-1]), [output], rows.dtype)
+    for some in row_slices(*rows.shape):
+        append(some, {output.name: rows[some]})
+        yield file.getvalue()
+        file.seek(0)
+        file.truncate()
 
 
-def _write_results(file: IO[bytes], results: list[_Result], delimiter: str) -> None:
+def _lines(results: list[_Result], delimiter: str) -> Iterator[bytes]:
     headings, tables = [], []
     for source, scale, outputs, arrays in results:
         count = len(source.names)
@@ -179,6 +187,6 @@ def _write_results(file: IO[bytes], results: list[_Result], delimiter: str) -> N
             source = replace(source, names=[*source.names, ""])
         headings.append(scale.name or "point")
         headings += [heading for output in outputs for heading in output.headings(source)[:count]]
-        rows = np.vstack([arrays[output.name].reshape(count, -1) for output in outputs])
-        tables.append((scale.positions, rows))
-    write_tables(file, headings, tables, delimiter)
+        blocks = [arrays[output.name].reshape(count, -1) for output in outputs]
+        tables.append(Table(scale.positions, blocks))
+    return table_lines(headings, tables, delimiter)

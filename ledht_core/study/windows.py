@@ -9,11 +9,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.spectra import Spectra
+from ..base.transform import Transform
 from ..base.validation import Array, InputError
 from ..kinds.kind import Kind
 from ..pipeline import Request, plan, run
 
+#: As many as in the paper's figure.
 WINDOWS = 23
+_FEWEST_POINTS = 32
+#: The part that all windows share is at least this much of the whole,
+_SHARED = 1 / 3
+#: and reaches this much of the whole beyond the positions that are followed.
+_MARGIN = 1 / 40
+
+
+def method_name(transform: Transform) -> str:
+    """Return what a legend calls a transform."""
+    name = str(transform.describe()["name"])
+    return name[0].upper() + name[1:]
 
 
 def rivals(kind: Kind, request: Request) -> dict[str, Request]:
@@ -35,35 +48,60 @@ def window_study(
 
     Where the constant is unknown, a value is measured from the mean over the part that all windows
     share. Anchors are left out. `truth` is on the points of the request's own window.
-    """
-    kind = plan(spectrum, request).kind
-    order = np.argsort(kind.scale.positions)
-    x, n = kind.scale.positions[order], len(order)
-    if not len(at) or min(at) < x[0] or max(at) > x[-1] or n < 32:
-        raise InputError(
-            f"The window study needs 32 points or more, and positions from {x[0]:g} to {x[-1]:g}."
-        )
-    first, last = np.searchsorted(x, [min(at), max(at)])
-    spare = max(n // 40, (n // 3 - (last - first)) // 2)
-    first, last = max(0, first - spare), min(n - 1, last + spare)
-    starts = np.linspace(0, first, count).round().astype(int)
-    stops = np.random.default_rng(0).permutation(np.linspace(last, n - 1, count).round())
-    name = (kind.studied or kind.outputs(False)[0]).name
-    placed = {k for k, option in kind.options().items() if option.type in ("anchors", "range")}
-    options = {k: v for k, v in request.options.items() if k not in placed | {"svd"}}
-    request = replace(request, options=options, std=False, arrays=(name,))
-    methods = {"LeDHT": request} | rivals(kind, request)
 
-    for start, stop in zip(starts, stops.astype(int) + 1, strict=True):
+    Examples
+    --------
+    >>> x = np.linspace(1000, 2000, 101)
+    >>> k = Spectra(x, 0.1 / (1 + ((x[None] - 1500) / 60) ** 2), ["k"], "x", unit="cm-1")
+    >>> list(next(window_study(k, Request(kind="k", method="absorption"), [1450])))
+    ['LeDHT matrix', 'DHT', 'DHT-Pad', 'Haar', 'Maclaurin']
+    """
+    whole = plan(spectrum, request)
+    kind = whole.kind
+    order = np.argsort(kind.scale.positions)
+    x = kind.scale.positions[order]
+    first, last = _shared_part(x, at)
+    starts = np.linspace(0, first, count).round().astype(int)
+    ends = np.linspace(last, len(x) - 1, count).round().astype(int)
+    stops = np.random.default_rng(0).permutation(ends) + 1
+
+    name = (kind.studied or kind.outputs(False)[0]).name
+    request = replace(_for_any_window(kind, request), std=False, arrays=(name,))
+    methods = {method_name(whole.transform): request} | rivals(kind, request)
+
+    for start, stop in zip(starts, stops, strict=True):
         curves = {}
         for label, method in methods.items():
             result = run(spectrum, replace(method, window=(x[start], x[stop - 1])))
-            arrays, made = result.arrays, result.plan
-            curves[label] = arrays[name][0, np.argsort(made.kind.scale.positions)]
+            curves[label] = result.arrays[name][0, np.argsort(result.plan.kind.scale.positions)]
         if truth is not None:
             curves["Truth"] = truth[order[start:stop]]
-        shared = slice(first - start, last - start + 1)
-        yield {
-            label: np.interp(at, x[start:stop], curve) - kind.floating * curve[shared].mean()
-            for label, curve in curves.items()
-        }
+        values = {label: np.interp(at, x[start:stop], curve) for label, curve in curves.items()}
+        if kind.floating:
+            shared = slice(first - start, last - start + 1)
+            values = {label: values[label] - curves[label][shared].mean() for label in values}
+        yield values
+
+
+def _shared_part(x: Array, at: Sequence[float]) -> tuple[int, int]:
+    """Return the first and the last of the points that every window holds."""
+    n = len(x)
+    if not len(at) or min(at) < x[0] or max(at) > x[-1] or n < _FEWEST_POINTS:
+        raise InputError(
+            f"The window study needs {_FEWEST_POINTS} points or more, and positions from "
+            f"{x[0]:g} to {x[-1]:g}."
+        )
+    first, last = np.searchsorted(x, [min(at), max(at)])
+    spare = max(int(n * _MARGIN), (int(n * _SHARED) - (last - first)) // 2)
+    return max(0, first - spare), min(n - 1, last + spare)
+
+
+def _for_any_window(kind: Kind, request: Request) -> Request:
+    """Return the request without the options that need a certain range, or a whole stack."""
+    declared = kind.options()
+    options = {
+        name: value
+        for name, value in request.options.items()
+        if declared[name].type not in ("anchors", "range", "rank")
+    }
+    return replace(request, options=options)

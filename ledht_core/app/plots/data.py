@@ -12,6 +12,16 @@ from .base import COLOURS, RIGHT, Figure, Trace, axis, band, beside, figure, lin
 
 #: The data page's reader need not know the paper's names.
 NAMES = {"DHT-Pad": "Padded FFT", "DHT": "Plain FFT"}
+#: plotly ranks every other trace at 1000.
+LAST_IN_LEGEND = {"legendrank": 1001}
+#: Curves beyond the window are drawn this much further than is shown, so that they fill the plot.
+_OVERRUN = 1.5
+#: The axis is logarithmic if half of the points lie below this share of its highest.
+_CROWDED = 1 / 8
+#: A positive axis is extended down to no less than this share of its lowest.
+_LOWEST = 2 / 3
+#: The share of a panel of violins that is left for its axis's labels.
+_GUTTER = 0.2
 
 
 class Row(NamedTuple):
@@ -24,33 +34,52 @@ class Row(NamedTuple):
 
 def curve(name: str, x: Array, y: Array, like: str | None = None, **extra: Any) -> Trace:
     """Return a curve whose points may come in any order, and whose name may be a user's text."""
-    order, like = np.argsort(x), like or (name if name in COLOURS else "Input")
+    order = np.argsort(x)
+    like = like or (name if name in COLOURS else "Input")
     return line(plain(NAMES.get(name, name)), x[order], y[order], like=like, **extra)
 
 
-def banded(name: str, x: Array, y: Array, std: Array | None, **extra: Any) -> list[Trace]:
-    """Return a result of LeDHT's, over its band."""
-    order, traces = np.argsort(x), [curve(name, x, y, "LeDHT", **extra)]
+def colour_of(method: str) -> str:
+    """Return the name under which a method's colour is listed. A rare one borrows a colour."""
+    return method if method in COLOURS else "Pinned"
+
+
+def banded(method: str, x: Array, y: Array, std: Array | None, **extra: Any) -> list[Trace]:
+    """Return a method's result, over its band."""
+    colour = colour_of(method)
+    traces = [curve(method, x, y, colour, **extra)]
     if std is not None:
-        low, high = (y - 2 * std)[order], (y + 2 * std)[order]
-        traces.insert(0, band("± 2σ", x[order], low, high, like="LeDHT") | extra)
+        order = np.argsort(x)
+        low = (y - 2 * std)[order]
+        high = (y + 2 * std)[order]
+        traces.insert(0, band("± 2σ", x[order], low, high, like=colour) | extra)
     return traces
 
 
-def predicted(x: Array, beyond: Beyond, reach: float) -> list[Trace]:
+def overlay(name: str, x: Array, y: Array, method: str) -> Trace:
+    """Return what a method made of the data, thin and dashed so that the data show under it."""
+    trace = curve(name, x, y, colour_of(method), dash="4px,4px")
+    trace["line"]["width"] = 1.4
+    return trace
+
+
+def assumed(x: Array, beyond: Beyond, reach: float, method: str) -> list[Trace]:
     """Return what was assumed on each side of the window `x`, out to `reach` beyond its edges."""
-    at, traces = beyond.axis, list[Trace]()
+    at = beyond.axis
+    colour = colour_of(method)
+    traces: list[Trace] = []
     for distance in (x.min() - at, at - x.max()):
-        side = np.flatnonzero((distance > 0) & (distance < 1.5 * reach))
+        side = np.flatnonzero((distance > 0) & (distance < _OVERRUN * reach))
         side = side[np.argsort(at[side])]
         if len(side) > 1:
-            values, low, high = (rows[0, side] for rows in beyond[1:])
-            named = {"legendgroup": "beyond", "showlegend": False}
+            low, high = beyond.low[0, side], beyond.high[0, side]
+            shading = band("Assumed ± 2σ", at[side], low, high, like=colour)
+            middle = line(
+                "Assumed beyond", at[side], beyond.values[0, side], like=colour, dash="dash"
+            )
             traces += [
-                band("Predicted ± 2σ", at[side], low, high, like="LeDHT") | named,
-                line("Predicted", at[side], values, like="LeDHT", dash="dash")
-                | named
-                | {"showlegend": not traces},
+                shading | {"legendgroup": "beyond", "showlegend": False},
+                middle | {"legendgroup": "beyond", "showlegend": not traces},
             ]
     return traces
 
@@ -78,8 +107,8 @@ def rows(panels: Sequence[Row], x_title: str, x: Array, reach: float = 0) -> Fig
     If most points would crowd at the left, the axis is logarithmic.
     """
     low, high = x.min(), x.max()
-    log = bool(low > 0 and np.median(x) < high / 8)
-    limits = np.array([max(low - reach, low / 1.5 if low > 0 else -np.inf), high + reach])
+    log = bool(low > 0 and np.median(x) < high * _CROWDED)
+    limits = np.array([max(low - reach, low * _LOWEST if low > 0 else -np.inf), high + reach])
     across = axis(plain(x_title), log=log, range=(np.log10(limits) if log else limits).tolist())
     traces = [
         trace | {"yaxis": f"y{k + 1 if k else ''}"}
@@ -95,10 +124,10 @@ def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str,
     layout = {}
     for k, position in enumerate(at):
         tag = str(k + 1) if k else ""
-        domain = [(k + 0.2 * bool(k)) / len(at), (k + 1) / len(at)]
+        domain = [(k + _GUTTER) / len(at) if k else 0, (k + 1) / len(at)]
         # The position is written as the label of the middle violin.
         ticks: Any = {"tickvals": [(len(values) - 1) // 2], "ticktext": [f"{position:g}"]}
-        heading = plain(titles[0]) * (k == len(at) // 2)
+        heading = plain(titles[0]) if k == len(at) // 2 else ""
         layout[f"xaxis{tag}"] = axis(heading, domain=domain, anchor=f"y{tag}", **ticks)
         layout[f"yaxis{tag}"] = axis(
             "" if k else plain(titles[1]), anchor=f"x{tag}", zeroline=False
@@ -106,9 +135,9 @@ def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str,
         traces += [
             {
                 "type": "violin",
-                "name": name,
+                "name": NAMES.get(name, name),
                 "y": rows[:, k],
-                "line": {"color": COLOURS[name], "width": 1.5},
+                "line": {"color": COLOURS[colour_of(name)], "width": 1.5},
                 "meanline": {"visible": True},
                 "points": False,
                 "spanmode": "hard",
@@ -125,39 +154,35 @@ def violins(values: Mapping[str, Array], at: Sequence[float], titles: tuple[str,
 
 def image(
     values: Array,
+    masks: Sequence[Trace],
     pixel: tuple[int, int],
-    x: Array,
-    y: Array,
-    std: Array | None,
+    spectrum: Sequence[Trace],
     at: float,
     titles: tuple[str, str],
 ) -> Figure:
-    """Show a map at position `at`, beside the result for one of its pixels."""
+    """Show a map at position `at` under its masks, beside the spectrum of one of its pixels."""
     bar = {"orientation": "h", "x": 0, "xanchor": "left", "len": 0.45, "y": 1, "thickness": 8}
-    traces = [
-        {
-            "type": "heatmap",
-            "z": values,
-            "hoverinfo": "x+y+z",
-            "colorscale": "Viridis",
-            "colorbar": bar,
-        },
-        line(
-            "Pixel",
-            np.array([pixel[1]]),
-            np.array([pixel[0]]),
-            like="Truth",
-            mode="markers",
-            showlegend=False,
-            hoverinfo="skip",
-            marker={"symbol": "square-open", "size": 12, "color": "#e0245e", "line": {"width": 3}},
-        ),
-        *banded(f"Row {pixel[0]}, column {pixel[1]}", x, y, std, **RIGHT),
-    ]
+    plane = {
+        "type": "heatmap",
+        "z": values,
+        "hoverinfo": "x+y+z",
+        "colorscale": "Viridis",
+        "colorbar": bar,
+    }
+    frame = line(
+        "Pixel",
+        np.array([pixel[1]]),
+        np.array([pixel[0]]),
+        like="Truth",
+        mode="markers",
+        showlegend=False,
+        hoverinfo="skip",
+        marker={"symbol": "square-open", "size": 12, "color": "#e0245e", "line": {"width": 3}},
+    )
     mark = {"type": "line", "xref": "x2", "yref": "paper", "x0": at, "x1": at, "y0": 0, "y1": 1}
     height, width = values.shape
     fig = beside(
-        traces,
+        [plane, *masks, frame, *(trace | RIGHT for trace in spectrum)],
         (
             axis("Column", range=[-0.5, width - 0.5], zeroline=False),
             axis("Row", range=[height - 0.5, -0.5], zeroline=False),

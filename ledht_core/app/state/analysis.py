@@ -1,207 +1,145 @@
-"""One file and what a user has said about it, and everything that follows from those alone.
+"""Everything that follows from a job: a question for the user, a problem, or a result."""
 
-A `Job` cannot be changed, and holds its file. Another file is another job, so no setting, result
-or warning can outlive the file that it belongs to.
-"""
-
-import io
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...base.spectra import Spectra
-from ...base.validation import Array, InputError, Missing
-from ...files.options import Options
-from ...files.reading import read_file
-from ...files.writing import result_bytes
+from ...base.validation import InputError, Missing
 from ...kinds import KINDS
 from ...kinds.kind import Kind
 from ...kinds.options import Option
-from ...pipeline import Plan, Request, Result, plan, run
+from ...pipeline import Request, Result, plan, run
 from .designs import Design, model_for
+from .job import Job
+from .setups import SETUPS, TRANSMISSION, Setup, setup_of
 
-_BOUND = Option("number", "An end of the window", "")
-
-
-@dataclass(frozen=True, eq=False)
-class File:
-    """A file's name and bytes. One that ships with LeDHT names its example, and gives credit."""
-
-    name: str
-    content: bytes = field(repr=False)
-    example: str = ""
-    credit: str = ""
-    _last: dict[Options, Spectra] = field(default_factory=dict, repr=False, init=False)
-
-    def read(self, options: Options) -> Spectra:
-        """Return its spectra. The last reading is kept."""
-        if options not in self._last:
-            self._last.clear()
-            self._last[options] = read_file(io.BytesIO(self.content), self.name, options)
-        return self._last[options]
-
-
-@dataclass(frozen=True)
-class Job:
-    """What has been said, as it was typed. Whatever is empty is left to be worked out."""
-
-    file: File
-    #: Fields of the reader's `Options`.
-    reading: Mapping[str, str] = field(default_factory=dict)
-    kind: str = ""
-    unit: str = ""
-    low: str = ""
-    high: str = ""
-    #: The kind's options. Spectra are a `File`, or the name of a spectrum in the job's own.
-    options: Mapping[str, Any] = field(default_factory=dict)
-    method: str | Design = ""
-
-    def reading_options(self) -> Options:
-        """Return the corrections to how the file is read."""
-        given: dict[str, Any] = {k: v.strip() for k, v in self.reading.items() if v.strip()}
-        if given.get("axis_column", "").isdecimal():
-            given["axis_column"] = int(given["axis_column"])
-        if "columns" in given:
-            given["columns"] = [name.strip() for name in given["columns"].split(";")]
-        return Options(**given)
+#: A table gets no columns of deviations if it would then hold more values than this. They take
+#: 320 MB, which leaves room for the upload and the server in the 2 GB that Binder gives.
+MOST_VALUES = 40_000_000
+#: No table has more outputs than this.
+_MOST_OUTPUTS = 10
 
 
 class Answer(NamedTuple):
-    """As much as follows from a job. It ends in a question, a problem or a result."""
+    """As much as follows from a job."""
 
     job: Job
     spectra: Spectra | None = None
     kind: type[Kind] | None = None
-    #: What must be known first: "kind", "unit" or the name of an option.
+    #: What must be known first: "kind", "values", "unit" or the name of an option.
     asks: str = ""
+    #: Why it must be known, if the pipeline said.
+    reason: str = ""
     problem: str = ""
-    request: Request = Request()
     result: Result | None = None
+
+    @property
+    def sample(self) -> str:
+        """The case of the sample, as the user or else the file gives it, if the kind has cases."""
+        if not (self.spectra and self.kind and "sample" in self.kind.options()):
+            return ""
+        return str(self.job.options.get("sample") or self.spectra.settings.get("sample", ""))
+
+    @property
+    def setup_name(self) -> str:
+        """How it was measured, as a name in `SETUPS`, or ""."""
+        if self.asks == "values":
+            return setup_of(TRANSMISSION[0], self.job.options["sample"])
+        return setup_of(self.kind.name, self.sample) if self.kind else ""
+
+    @property
+    def setup(self) -> Setup | None:
+        """How it was measured. Values that are already optical constants have no setup."""
+        return SETUPS.get(self.setup_name)
+
+    @property
+    def options(self) -> dict[str, Option]:
+        """Those of the kind's options that apply to this case of the sample."""
+        declared = self.kind.options() if self.kind else {}
+        return {name: o for name, o in declared.items() if not o.cases or self.sample in o.cases}
+
+    @property
+    def stated(self) -> Mapping[str, Any]:
+        """The options that the file states. Those of another case of the sample do not count."""
+        settings = self.spectra.settings if self.spectra else {}
+        if settings.get("sample", self.sample) != self.sample:
+            return {}
+        return {name: value for name, value in settings.items() if name in self.options}
 
 
 def solve(job: Job) -> Answer:
-    """Read the file and take it through the pipeline, as far as that goes."""
+    r"""Read the file and take it through the pipeline, as far as that goes.
+
+    Examples
+    --------
+    >>> from ledht_core.app.state.job import File
+    >>> file = File("a.csv", b"cm-1,Absorbance\n1000,0.1\n1100,0.3\n1200,0.2\n")
+    >>> solve(Job(file)).asks
+    'sample'
+    >>> solve(Job(file, options={"sample": "internal"})).asks
+    'thickness'
+    """
     answer = Answer(job)
     try:
-        answer = answer._replace(spectra=(spectra := job.file.read(job.reading_options())))
-        stated = [k for k in KINDS.values() if k.quantity and k.quantity == spectra.quantity]
-        if not job.kind and not stated:
-            return answer._replace(asks="kind")
-        answer = answer._replace(kind=(kind := KINDS[job.kind] if job.kind else stated[0]))
-        options = _options(job, kind, spectra)
-        for name, option in kind.options().items():
-            if option.required and name not in options:
-                return answer._replace(asks=name)
-        request = Request(
-            kind=kind.name,
-            options=options,
-            unit=job.unit or None,
-            window=_window(job),
-            std=len(spectra.shape) == 1,  # An image's download has no room for deviations.
-        )
-        method: Any = job.method or None
-        if isinstance(method, Design):
-            method = model_for(method, plan(spectra, request).kind)
-        request = replace(request, method=method)
-        return answer._replace(request=request, result=run(spectra, request))
+        spectra = job.spectra()
+        answer = answer._replace(spectra=spectra)
+        answer = answer._replace(kind=_kind(job, spectra))
+        return answer._replace(result=run(spectra, _request(answer)))
     except Missing as missing:
-        return answer._replace(asks=missing.name)
+        return answer._replace(asks=missing.name, reason=str(missing))
     except InputError as error:
         return answer._replace(problem=str(error))
 
 
-def _options(job: Job, kind: type[Kind], spectra: Spectra) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    reading = job.reading_options()
-    for name, given in job.options.items():
-        option = kind.options()[name]
-        if isinstance(given, File):
-            options[name] = given.read(Options(decimal=reading.decimal, encoding=reading.encoding))
-        elif given is True:
-            options[name] = True
-        elif given and option.type == "spectra":
-            if given not in spectra.names:
-                raise InputError(f"The file has no spectrum {given!r:.60} for the {name}.")
-            options[name] = one(spectra, spectra.names.index(given))
-        elif given and given.strip():
-            options[name] = option.parse(given)
-    return options
-
-
-def _window(job: Job) -> tuple[float, float] | None:
-    if not (job.low + job.high).strip():
-        return None
-    low, high = (
-        _BOUND.parse(typed) if typed.strip() else far
-        for typed, far in ((job.low, -1e30), (job.high, 1e30))
+def _kind(job: Job, spectra: Spectra) -> type[Kind]:
+    """Return the kind that the user chose, or else the one for what the file says it holds."""
+    if job.kind:
+        return KINDS[job.kind]
+    stated = next(
+        (k for k in KINDS.values() if k.quantity and k.quantity == spectra.quantity), None
     )
-    return low, high
+    if "sample" in job.options and not (stated and "sample" in stated.options()):
+        raise Missing("values", "")
+    if stated is None:
+        raise Missing("kind", "")
+    return stated
 
 
-def one(spectra: Spectra, index: int) -> Spectra:
-    """Return one of the spectra."""
-    row = slice(index, index + 1)
-    real = None if spectra.real_part is None else spectra.real_part[row]
-    return replace(
-        spectra, values=spectra.values[row], names=spectra.names[row], shape=(), real_part=real
+def _request(answer: Answer) -> Request:
+    job, spectra = answer.job, answer.spectra
+    assert spectra
+    assert answer.kind
+    values = {name: job.value_of(name, option) for name, option in answer.options.items()}
+    options = {name: value for name, value in values.items() if value is not None}
+    for name in _needed(answer):
+        if name not in options and name not in answer.stated:
+            raise Missing(name, "")
+    request = Request(
+        kind=answer.kind.name,
+        options=options,
+        unit=job.unit or None,
+        window=job.window(),
     )
+    request = replace(request, std=_has_room_for_deviations(spectra, request))
+    if isinstance(job.method, Design):
+        return replace(request, method=model_for(job.method, plan(spectra, request).kind))
+    return replace(request, method=job.method or None)
 
 
-def download_name(answer: Answer) -> str:
-    """Return the name of the result's file, after the one that it came from."""
-    assert answer.result
+def _has_room_for_deviations(spectra: Spectra, request: Request) -> bool:
+    if len(spectra.shape) > 1:  # An image's are computed for the pixel on show.
+        return False
+    if spectra.values.size * _MOST_OUTPUTS <= MOST_VALUES:
+        return True
+    kind = plan(spectra, request).kind
+    return len(spectra.values) * kind.axis.n * len(kind.outputs(True)) <= MOST_VALUES
+
+
+def _needed(answer: Answer) -> list[str]:
+    """Return the options to ask for. The library guesses two of them, but a user can be asked."""
     assert answer.spectra
-    stem = answer.job.file.name.rpartition(".")[0] or answer.job.file.name
-    stem = "".join(c if c.isalnum() else "-" for c in stem[:80]).strip("-") or "result"
-    suffix = ".npy" if len(answer.spectra.shape) > 1 else ".csv"
-    return f"{stem}-{answer.result.plan.outputs[0].name}{suffix}"
-
-
-def download(answer: Answer) -> tuple[str, bytes]:
-    """Return the result as a file."""
-    assert answer.result
-    assert answer.spectra
-    arrays, made = answer.result.arrays, answer.result.plan
-    _, content = result_bytes(answer.spectra, made.kind.scale, made.outputs, arrays)
-    return download_name(answer), content
-
-
-class Comparison(NamedTuple):
-    """One spectrum's result, beside other methods' and the real part that its file lists."""
-
-    #: The result's arrays by name, with the standard deviations.
-    ours: dict[str, Array]
-    others: dict[str, dict[str, Array]]
-    measured: Array | None
-    #: Whether the result's constant is unknown. The other curves are then moved to its mean.
-    floating: bool
-
-
-def compare(
-    spectra: Spectra, request: Request, result: Result, index: int, rivals: Mapping[str, Request]
-) -> Comparison:
-    """Return one spectrum's curves. The result's own are never moved, so they match its file."""
-    made, kind = result.plan, result.plan.kind
-
-    def apply(how: Plan) -> dict[str, Array]:
-        arrays, _ = how.apply(spectra.values[index : index + 1], index)
-        return {name: array[0] for name, array in arrays.items()}
-
-    ours = {name: array[index] for name, array in result.arrays.items()}
-    if not request.std:
-        ours = apply(replace(made, wanted=tuple(o.name for o in kind.outputs(True)))) | ours
-    main, others = made.outputs[0].name, {}
-    for label, rival in rivals.items():
-        with suppress(InputError):  # A classical method may refuse what the learned one takes.
-            others[label] = apply(plan(spectra, replace(rival, std=False)))
-    measured = None
-    if spectra.real_part is not None and kind.quantity == spectra.quantity:
-        measured = made.select(spectra.real_part[index])
-    anchored = any(kind.options()[name].type == "anchors" for name in request.options)
-    floating = kind.floating and not anchored
-    for other in others.values() if floating else ():
-        other[main] += np.mean(ours[main] - other[main])
-    return Comparison(ours, others, measured, floating)
+    needed = [name for name, o in answer.options.items() if o.required or name == "sample"]
+    if answer.setup and answer.setup.form and answer.spectra.quantity is None:
+        needed.append(answer.setup.form)
+    return needed

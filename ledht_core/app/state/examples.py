@@ -11,7 +11,7 @@ from ...base.validation import Array
 from ...datasets import glycerol, measured
 from ...datasets.families import is_unseen
 from ...files.tables_out import write_table
-from .analysis import File, Job
+from .job import File, Job
 
 
 def _table(name: str, x: tuple[str, Array], columns: dict[str, Array], credit: str = "") -> File:
@@ -22,16 +22,18 @@ def _table(name: str, x: tuple[str, Array], columns: dict[str, Array], credit: s
 
 def _liquid(name: str) -> Job:
     x, n, k = measured.material(name)
+    trained = "not trained" if is_unseen(name) else "trained"
     credit = (
         f"Measured by {measured.CREDIT}. Their n was computed from k over a much wider range. "
-        f"The default transform was {'not ' * is_unseen(name)}trained on this material."
+        f"The LeDHT network was {trained} on this material."
     )
     file = _table(f"{name}.csv", ("Wavenumber (cm-1)", x), {"n": n, "k": k}, credit)
     return Job(file, low="2400", high="3450")
 
 
-def _glycerol(image: bool) -> Job:
-    data, credit = glycerol.glycerol(), f"Measured by {glycerol.CREDIT}."
+def _glycerol(*, image: bool) -> Job:
+    data = glycerol.glycerol()
+    credit = f"Measured by {glycerol.CREDIT}."
     x = "Raman shift (cm-1)", data.x
     file = _table("glycerol.csv", x, {"glycerol": data.sample}, credit)
     if image:
@@ -45,14 +47,20 @@ def _glycerol(image: bool) -> Job:
 
 
 EXAMPLES: dict[str, Callable[[], Job]] = {
-    "Glycerol, CARS": partial(_glycerol, False),
-    "Glycerol, CARS image": partial(_glycerol, True),
+    "Glycerol, CARS": partial(_glycerol, image=False),
+    "Glycerol, CARS image": partial(_glycerol, image=True),
     **{f"{m.replace('_', ' ').capitalize()}, k": partial(_liquid, m) for m in measured.MATERIALS},
 }
 
 
 def example(name: str) -> Job:
-    """Return an example, with each of its files marked as part of it."""
+    """Return an example, with each of its files marked as part of it.
+
+    Examples
+    --------
+    >>> example("Glycerol, CARS").options["reference"].name
+    'glass.csv'
+    """
     job = EXAMPLES[name]()
     options = {option: replace(file, example=name) for option, file in job.options.items()}
     return replace(job, file=replace(job.file, example=name), options=options)

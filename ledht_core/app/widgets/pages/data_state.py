@@ -5,14 +5,18 @@ It is a `Job` and a `Look`, which a new file replaces, so nothing outlives its f
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ....base.validation import InputError
+from ....kinds import KINDS
 from ....library.estimator import LeDHT, as_model
 from ....matrix.learned import LearnedMatrix
-from ...state.analysis import Answer, File, Job, solve
+from ....pipeline import Result
+from ...state.analysis import Answer, solve
 from ...state.designs import Design
 from ...state.examples import example
+from ...state.job import File, Job
+from ...state.setups import SETUPS
 
 #: The method that stands for whatever the Tune page holds.
 TUNED = "tuned"
@@ -26,19 +30,28 @@ class Look(NamedTuple):
     number: int = 1
     at: str = ""
     baselines: bool = False
+    #: Whether the findings are marked on the plot.
+    marks: bool = True
+
+
+def has_matrix(result: Result) -> bool:
+    """Return whether a result's transform was trained from a recipe, and so can be saved."""
+    return "recipe" in result.plan.transform.describe()
 
 
 class DataState:
     """`changed` is called after every change. `tuned` returns the design that Tune holds."""
 
     def __init__(self, changed: Callable[[], object], tuned: Callable[[], Design]) -> None:
-        self._changed, self._tuned = changed, tuned
+        self._changed = changed
+        self._tuned = tuned
         #: Whether a link or the Tune page has asked that its recipe be used on the next file.
         self.standing = False
         self._begin(None)
 
     def _begin(self, job: Job | None, refused: str = "") -> None:
-        self.job, self.look = job, Look()
+        self.job = job
+        self.look = Look()
         #: Why there is no job, if a file was refused before it could be read.
         self.refused = refused
         #: The files that have come for options, which `restore` may need before it knows the kind.
@@ -59,21 +72,42 @@ class DataState:
         if self.job is None:
             return
         if "kind" in fields:
-            fields = {"options": {}, "method": TUNED * self.standing} | fields
+            method = TUNED if self.standing else ""
+            fields = {"options": self._sample_for(fields["kind"]), "method": method} | fields
         elif "method" in fields:
             self.standing &= fields["method"] == TUNED
         elif "reading" in fields:  # It is then another spectrum, and perhaps another kind.
             self.look = Look()
-            fields |= {} if self.job.kind else {"options": {}}
+            if not self.job.kind:
+                fields["options"] = {}
         self.job = replace(self.job, **fields)
         self._changed()
 
+    def _sample_for(self, kind: str) -> dict[str, Any]:
+        """Return the case of the sample that was chosen, if the new kind has such cases too."""
+        assert self.job
+        if "sample" in self.job.options and kind and "sample" in KINDS[kind].options():
+            return {"sample": self.job.options["sample"]}
+        return {}
+
+    def choose_setup(self, name: str) -> None:
+        """Say how the file was measured. If that leaves the kind as it is, its options stay."""
+        if not (self.job and (answer := self.answer)):
+            return
+        setup = SETUPS[name]
+        sample = {"sample": setup.sample} if setup.sample else {}
+        if answer.kind and answer.kind.name in setup.kinds:
+            self.change(options={**self.job.options, **sample})
+        else:
+            # Of several kinds, the file may say which. If it does not, the user is asked.
+            self.change(kind=setup.kinds[0] if len(setup.kinds) == 1 else "", options=sample)
+
     def set_option(self, name: str, value: Any) -> None:
         """Set one of the kind's options."""
-        kind = (answer := self.answer) and answer.kind
+        answer = self.answer
         if isinstance(value, File):
             self._attached[name] = value
-        if self.job and kind and name in kind.options():
+        if self.job and answer and name in answer.options:
             self.change(options={**self.job.options, name: value})
 
     def see(self, **fields: Any) -> None:
@@ -98,23 +132,24 @@ class DataState:
                     job=job, result=None, problem=f"The recipe on Tune cannot be used. {error}"
                 )
         if job and not (self._answer and self._answer.job == job):
+            self._answer = None  # There may be no room for two results at once.
             self._answer = solve(job)
         return self._answer
 
-    def solved(self) -> Answer:
-        """Return the answer, if it has a result."""
+    def result(self) -> Result:
+        """Return the result, if there is one."""
         if not (answer := self.answer) or not answer.result:
             raise InputError("There is no result to download.")
-        return answer
+        return answer.result
 
     def model(self) -> LeDHT:
         """Return the model behind the result."""
-        *_, request, result = self.solved()
-        if isinstance(request.method, LeDHT):
-            return request.method
-        if not (result and isinstance(result.plan.transform, LearnedMatrix)):
+        result = self.result()
+        if self.uses_tune:
+            return cast(LeDHT, result.request.method)
+        if not has_matrix(result):
             raise InputError("This transform is built in, and needs no model file.")
-        return as_model(result.plan.transform)
+        return as_model(cast(LearnedMatrix, result.plan.transform))
 
     def files(self) -> dict[str, File]:
         """Return the job's files by their options. Its own has the empty name."""
