@@ -11,8 +11,10 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from ledht_core.app.course import learning, optics
+from ledht_core.app.course import learning, optics, transform
 from ledht_core.app.plots.base import MATRIX, NETWORK, axis, figure, line
+from ledht_core.app.widgets.controls import slider
+from ledht_core.app.widgets.explorer import Explorer
 from ledht_core.base.axis import Axis
 from ledht_core.base.lineshapes import fwhm, peak
 from ledht_core.datasets.families import is_unseen
@@ -248,6 +250,26 @@ def test_a_slider_goes_back_over_its_steps_without_computing():
     assert explorer.outcome is not first
     move(explorer.form, centre=0)
     assert explorer.outcome is first
+
+
+def test_a_slow_sliders_steps_are_computed_ahead_once_revealed():
+    computed = []
+
+    def compute(centre):
+        computed.append(centre)
+        return transform.pairs("gaussian", "even", centre, 20, 0)
+
+    async def use():
+        explorer = Explorer(compute, centre=slider("Centre", "", 10, 0, 30, 10))
+        explorer.computing_ahead("centre").reveal()
+        while len(computed) < 4:
+            await asyncio.sleep(0.01)
+        move(explorer.form, centre=30)
+        return explorer.outcome.figure["data"][0]
+
+    curve = asyncio.run(asyncio.wait_for(use(), 60))
+    assert computed == [10, 0, 20, 30]
+    assert curve["x"][curve["y"].argmax()] == 30
 
 
 def test_a_live_sliders_echo_changes_nothing():

@@ -1,17 +1,20 @@
 """A lesson's panel: a few controls, a figure, and the numbers that the tasks ask about."""
 
+import asyncio
 from collections.abc import Callable
 from functools import lru_cache
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 from ..course.outcome import Outcome
 from .controls import Field, Form, box, button, row, show, text
 from .frontend import Plot
-from .panel import Panel
+from .panel import Panel, soon
 
 #: A panel keeps this many outcomes, so that a slider goes back over its steps without computing.
 KEPT = 64
+#: Computing ahead waits until the controls have been still for this many seconds.
+STILL = 0.2
 
 
 class Explorer(Panel):
@@ -26,6 +29,8 @@ class Explorer(Panel):
         self.form = Form(self.request, **fields)
         self._start = self.form.values()
         self.revealed = False
+        self._slow_slider: str | None = None
+        self._ahead: asyncio.TimerHandle | None = None
         self.plot = Plot(compute.__doc__ or "")
         self._numbers = text("ledht-caption")
         self._reveal = button("Reveal", self.reveal, primary=True)
@@ -39,8 +44,38 @@ class Explorer(Panel):
         ]
         self.update()
 
+    def computing_ahead(self, slider: str) -> Self:
+        """Once the answer is revealed, compute a whole-number slider's steps in idle moments.
+
+        It is for an outcome that takes longer than a frame, so that the first drag is smooth too.
+        """
+        self._slow_slider = slider
+        return self
+
+    def _plan_ahead(self) -> None:
+        if self._ahead:
+            self._ahead.cancel()
+        if not (self._slow_slider and self.revealed):
+            return
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:
+            return  # With no event loop there are no idle moments.
+        control = self.form.fields[self._slow_slider].control
+        steps = range(control.min, control.max + 1, control.step)
+        nearest_first = sorted(steps, key=lambda step: abs(step - control.value))
+        waiting = [self.form.values() | {self._slow_slider: step} for step in nearest_first]
+
+        def compute_next() -> None:
+            self._compute(**waiting.pop(0))
+            if waiting:
+                self._ahead = soon(compute_next)
+
+        self._ahead = loop.call_later(STILL, compute_next)
+
     def update(self) -> None:
         """Recompute and redraw."""
+        self._plan_ahead()
         self.outcome = self._compute(**self.form.values())
         veiled = self.outcome.has_answer and not self.revealed
         show(self._reveal, self.outcome.has_answer)

@@ -137,7 +137,7 @@ def measurement() -> Explorer:
         cars.measurement,
         end=slider("Window end", "In cm⁻¹. The window starts at 2540.", 4600, 3450, 4600, 50),
         single=tick("One pixel", "In place of the mean of 97."),
-    )
+    ).computing_ahead("end")
 
 
 def no_reference() -> Explorer:
@@ -156,13 +156,13 @@ def retrieval() -> Explorer:
         centre=slider("Last band", "In cm⁻¹. The window ends at 1600.", 1400, 1300, 1640, 10),
         error=slider("Reference error", "A slow factor that the sample lacks.", 0, 0, 0.5, 0.05),
         correct=tick("Correct phase and scale"),
-    )
+    ).computing_ahead("centre")
 
 
 def index() -> Explorer:
     """Lesson 6: n from a measured k, as the window's edge cuts a band."""
     edge = slider("Window edge", "In cm⁻¹. The window starts at 2600.", 3900, 3100, 3900, 20)
-    return Explorer(optics.index, edge=edge)
+    return Explorer(optics.index, edge=edge).computing_ahead("edge")
 
 
 def anchors() -> Explorer:

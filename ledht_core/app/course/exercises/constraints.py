@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import orthogonal_procrustes, toeplitz
 
-from ....base.classical import maclaurin_kernel
+from ....base.maclaurin import maclaurin_kernel
 from ....base.validation import Array
 from .judging import (
     Answer,

@@ -1,5 +1,6 @@
 """Exercise 2: build F and G, solve for H, and beat padding."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -201,7 +202,7 @@ def beating(H: Any, centres: Any, widths: Any) -> Verdict:
     )
 
 
-STEPS = {
+STEPS: dict[str, Callable[..., Verdict]] = {
     "training_set": training_set,
     "solve": least_squares,
     "transform": applying,
