@@ -216,7 +216,7 @@ def _choose_kind(spectra: Spectra, name: str | None) -> tuple[type[Kind], list[F
     """Return the kind, and a warning if it is not for what the file says it holds."""
     stated = spectra.quantity
     kind = KINDS[check_choice("kind", name or kind_for(stated), KINDS)]
-    if stated is None or kind.quantity in (None, stated):
+    if stated is None or kind.quantity in (None, stated) or stated in kind.accepts:
         return kind, []
     says = f"The file says that it holds {QUANTITIES.get(stated, stated)}"
     own = KINDS[kind_for(stated)]

@@ -54,8 +54,10 @@ class Kind:
     #: What it is given: in words, and as a file would state it (None takes anything).
     given: ClassVar[str] = "Input"
     quantity: ClassVar[str | None] = None
-    #: Stated quantities that are refused. Any other that differs gets a warning.
+    #: Stated quantities that are refused. Any other that it does not accept gets a warning.
     refuses: ClassVar[tuple[str, ...]] = ()
+    #: Stated quantities that are forms of its own, as ATR is saved as absorbance.
+    accepts: ClassVar[tuple[str, ...]] = ()
     #: The classical transforms that can stand in, and the names of transforms of its own.
     classical: ClassVar[Mapping[str, Any]] = BASELINES
     own_methods: ClassVar[tuple[str, ...]] = ()
