@@ -72,10 +72,9 @@ class Screen:
         block.replace(coded, lost)
 
     def _zeros(self, block: "_Block") -> None:
-        rows = np.flatnonzero((block.low <= 0) & (block.high >= 0))
-        rows = rows[(block.f[rows] == 0).any(axis=1)]
-        if not len(rows):
+        if not (block.low <= 0).any() or not (zeros := block.f == 0).any():
             return
+        rows = np.flatnonzero(zeros.any(axis=1) & np.isfinite(block.ranges))
         filled = np.zeros(block.f.shape, bool)
         filled[rows] = filled_zeros(block.f[rows].astype(float), block.ranges[rows])
         if not filled.any():
