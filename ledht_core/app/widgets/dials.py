@@ -1,7 +1,8 @@
 """A slider beside a box to type in. What is typed is kept exactly, whatever the slider's steps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as widgets
@@ -70,16 +71,21 @@ class Dial(Field):
     def put(self, value: Any) -> None:
         """Set the value, without reporting it."""
         self._hold(value)
-        self._place(value=self._nearest_step(value))
+        step = self._nearest_step(value)
+        if not math.isclose(step, self.control.value, rel_tol=_ECHO):
+            with self._placing_slider() as slider:
+                slider.value = step
 
     def set_decades(self, low: int, high: int) -> None:
         """Have a logarithmic slider run between two powers of ten."""
         if (low, high) != (self.control.min, self.control.max):
-            with self.control.hold_sync():
+            with self._placing_slider() as slider:
                 # The range first grows to hold both, since its ends may never cross.
-                self._place(min=min(low, self.control.min), max=max(high, self.control.max))
-                self._place(min=low, max=high)
-                self._place(value=self._nearest_step(self._given))
+                slider.min = min(low, slider.min)
+                slider.max = max(high, slider.max)
+                slider.min = low
+                slider.max = high
+                slider.value = self._nearest_step(self._given)
 
     @property
     def _logarithmic(self) -> bool:
@@ -94,12 +100,22 @@ class Dial(Field):
         place = slider.min + slider.step * round((place - slider.min) / slider.step)
         return 10.0**place if self._logarithmic else place
 
-    def _place(self, **traits: float) -> None:
+    @contextmanager
+    def _placing_slider(self) -> Iterator[Any]:
+        """Change the slider unreported.
+
+        A live slider would send each new place back. If that arrived after a later change, it
+        would look like a user's move. So the slider is not live while it is placed.
+        """
+        slider = self.control
+        live = slider.continuous_update
         self._placing = True
         try:
-            for name, value in traits.items():
-                setattr(self.control, name, value)
+            with slider.hold_sync():
+                slider.continuous_update = False
+                yield slider
         finally:
+            slider.continuous_update = live
             self._placing = False
 
     def _hold(self, value: float) -> None:
