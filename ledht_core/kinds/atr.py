@@ -1,5 +1,6 @@
 """n and k from attenuated total reflection."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from ..base.anchors import Anchor
 from ..base.spectra import Output
 from ..base.stack import Stack
 from ..base.transform import Transform
-from ..base.validation import Array, InputError, Missing, check_choice, check_number
+from ..base.validation import Array, InputError, Missing, check_choice, check_number, spread
 from ..methods.optics.relation import Relation
 from ..methods.sample import forms
 from ..methods.sample.atr import Atr
@@ -29,6 +30,14 @@ _MOST_BOUNCES = 100
 _USUAL_N = Anchor(1.45, 0.08)
 #: Or as this share of the highest n that the crystal reflects totally, if that is less.
 _BELOW_CRITICAL = 0.95
+#: The form is decided from this many spectra, at each of as many places in a stack.
+_FEW = 4
+
+
+def _few_rows(stack: Stack) -> Array:
+    count = math.prod(stack.shape)
+    starts = _FEW * spread(math.ceil(count / _FEW), _FEW)
+    return np.vstack([stack.rows(slice(start, start + _FEW)) for start in starts], dtype=float)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -108,7 +117,7 @@ class FromAtr(FromK):
 
     def study(self, stack: Stack) -> None:
         """Decide the form of the values."""
-        self._form = forms.recognise(stack.sample, self.form, self.value_unit == "%")
+        self._form = forms.recognise(_few_rows(stack), self.form, self.value_unit == "%")
         if self.form is None or self._form.full != 1:
             self.note("assumed-form", f"The values are taken as {self._form}.")
 
@@ -126,7 +135,7 @@ class FromAtr(FromK):
         bars = modelled.wants_bars(block, transform)
         rows = self.axis.sort(np.asarray(block.rows, float))
         good = np.isfinite(rows).all(axis=1)
-        absorbance = self._form.absorbance(rows[good])
+        absorbance = self._form.absorbance(rows if good.all() else rows[good])
         causality = Causality(self.relation, transform)
         return modelled.computed(block, good, lambda: self._atr.solve(absorbance, causality, bars))
 

@@ -6,8 +6,10 @@ like the true k, and the same transform gives its apparent n, which is the phase
 equation then turns level and phase into the true n and k, with no approximation.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +24,18 @@ from .settle import settle, unsettled
 from .solution import Solution
 
 _ROUNDS = 40
-#: The loop stops when the apparent n moves by less than this.
-_TOLERANCE = 1e-4
-_ANCHOR_STEPS = 4
+#: The loop stops when the apparent n moves by less than this, and each round cuts that about
+#: tenfold. One that still moves by the second has not settled.
+_TOLERANCE = 3e-3
+_UNSETTLED = 0.02
+#: Work at each point is done on this many values at a time, which stay in the processor's cache.
+_CACHED = 2**13
+_ANCHOR_STEPS = 3
+_STEP = 1e-4
+#: Beyond the critical angle the true n hardly follows the apparent one, and a step would overshoot.
+_LEAST_GAIN = 0.5
+#: ln R of a faint band.
+_FAINT = np.array(-1e-2)
 #: A baseline that is off by less than this share of the strongest band, or this much absorbance,
 #: is ordinary drift.
 _DRIFT_SHARE = 0.02
@@ -63,35 +74,38 @@ class Atr:
         """Return n and k for some finite rows of absorbance."""
         apparent = _Apparent(self, causality.typical_n)
         flags = []
-        n_apparent: Array | float = causality.typical_n
-        if surface.needs_phase(self.beam):
+        n_apparent = np.full((len(absorbance), 1), causality.typical_n)
+        loops = surface.needs_phase(self.beam)
+        if loops:
 
             def step(n: Array, rows: Array) -> Array:
-                k = apparent.k(absorbance[rows], n)
+                k = _in_pieces(apparent.k, absorbance[rows], n)
                 return causality.n(k) + apparent.anchor_shift(k, causality)
 
-            start = np.full(absorbance.shape, causality.typical_n)
+            start = np.broadcast_to(n_apparent, absorbance.shape)
             n_apparent, left = settle(step, start, _TOLERANCE, _ROUNDS)
             advice = "Check the crystal, the angle and the anchor."
-            flags.append(unsettled(left > 10 * _TOLERANCE, advice))
-        k_apparent = apparent.k(absorbance, n_apparent)
+            flags.append(unsettled(left > _UNSETTLED, advice))
+        k_apparent = _in_pieces(apparent.k, absorbance, n_apparent)
         applied = causality.apply(k_apparent, bars)
         n_apparent = applied.g + apparent.anchor_shift(k_apparent, causality)
-        n, k = apparent.true(n_apparent, k_apparent)
-        flags += [*applied.flags, self._misfit(absorbance, n, k), self._weak(k)]
-        found = Solution(n, np.maximum(k, 0), flags=flags)
+        if loops:
+            k_apparent = _in_pieces(apparent.k, absorbance, n_apparent)
+
         if applied.std is None:
-            return found
-        k_noise = estimate_noise(k_apparent)[:, None]
-        n_std, k_std = apparent.errors(
-            n + 1j * k, n_apparent + 1j * k_apparent, applied.std, k_noise
-        )
-        return found._replace(n_std=n_std, k_std=k_std)
+            n, k = _in_pieces(apparent.true, n_apparent, k_apparent)
+            errors = []
+        else:
+            k_noise = estimate_noise(k_apparent)
+            given = n_apparent, k_apparent, applied.std, k_noise[:, None]
+            n, k, *errors = _in_pieces(apparent.true_with_errors, *given)
+        flags += [*applied.flags, self._misfit(absorbance, n, k), self._weak(k)]
+        return Solution(n, np.maximum(k, 0), *errors)._replace(flags=flags)
 
     def _misfit(self, absorbance: Array, n: Array, k: Array) -> Flag:
         """Compare with the measurement. Only a k that had to be raised to 0 can fail to fit it."""
         residual = np.minimum(absorbance, 0)
-        rows, points = np.nonzero((k < 0) & (absorbance > 0))
+        rows, points = np.divmod(np.flatnonzero((k < 0) & (absorbance > 0)), n.shape[1])
         beam = replace(self.beam, medium=np.broadcast_to(self.beam.medium, n.shape[1])[points])
         predicted = replace(self, beam=beam).absorbance(n[rows, points])
         residual[rows, points] = absorbance[rows, points] - predicted
@@ -117,11 +131,13 @@ class _Apparent:
 
     @cached_property
     def _s(self) -> Array:
-        return (1 / surface.index_slope(self.n0, self.atr.beam)).imag
+        beam = self.atr.beam
+        dying = beam.across(self.n0).imag
+        return -2 * beam.outside / (dying * surface.sensitivity(np.array(self.n0), beam))
 
     def _clear_phase(self, beam: Beam) -> Array:
         dying = beam.across(self.n0).imag
-        return -2 * np.arctan(dying / beam.across(beam.medium).real)
+        return -2 * np.arctan(dying / beam.outside)
 
     def _phase(self, n: Array | float) -> Array:
         return self._phase0 + self._s * (n - self.n0)
@@ -132,9 +148,12 @@ class _Apparent:
         level = surface.s_level(log_power, self._phase(n), self.atr.beam, self.atr.bounces)
         return level / -self._s
 
+    def _across(self, n: Array, k: Array) -> Array:
+        return surface.across_for(-self._s * k, self._phase(n), self.atr.beam)
+
     def true(self, n: Array, k: Array) -> tuple[Array, Array]:
         """Return the true n and k for the apparent ones."""
-        return surface.index_for(-self._s * k, self._phase(n), self.atr.beam)
+        return surface.index_for(self._across(n, k), self.atr.beam)
 
     def anchor_shift(self, k: Array, causality: Causality) -> Array | float:
         """Return what makes the true n meet the anchors, where the apparent n meets them.
@@ -149,36 +168,72 @@ class _Apparent:
         k = k @ inside.weights.T
         n = np.broadcast_to(inside.values, k.shape)
         for _ in range(_ANCHOR_STEPS):
-            n_true, k_true = there.true(n, k)
-            gain = there._gain(n_true + 1j * k_true).real
-            n = n + (inside.values - n_true) / np.maximum(gain, 0.5)
+            n_true, _ = there.true(n, k)
+            gain = (there.true(n + _STEP, k)[0] - n_true) / _STEP
+            n = n + (inside.values - n_true) / np.maximum(gain, _LEAST_GAIN)
         return (n - inside.values) @ causality.between_anchors
 
-    def _gain(self, index: Array) -> Array:
-        """Return the change of the true index for a unit change of the apparent one."""
-        return 1j * self._s * surface.index_slope(index, self.atr.beam)
-
-    def errors(
-        self, index: Array, apparent: Array, n_std: Array, k_std: Array
-    ) -> tuple[Array, Array]:
-        """Return the deviations of the true n and k, from the apparent ones' and the angle's."""
-        gain = self._gain(index)
-        by_angle = self.atr.angle_std * self._per_degree(index, apparent, gain)
-        n_variance = (gain.real * n_std) ** 2 + (gain.imag * k_std) ** 2 + by_angle.real**2
-        k_variance = (gain.imag * n_std) ** 2 + (gain.real * k_std) ** 2 + by_angle.imag**2
-        return np.sqrt(n_variance), np.sqrt(k_variance)
-
-    def _per_degree(self, index: Array, apparent: Array, gain: Array) -> Array:
-        """Return how the true index would change if the angle were a degree larger."""
-        step = 1e-3
+    def true_with_errors(
+        self, n: Array, k: Array, n_std: Array, k_std: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        """Return the true n and k, and their deviations from the apparent ones' and the angle's."""
         beam = self.atr.beam
-        steeper = replace(beam, angle=beam.angle + step)
-        # The anchor sets the phase anew, and the p wave takes another share of the absorbance.
-        phase_change = (self._clear_phase(steeper) - self._phase0) / step
-        faint = np.array(-1e-2)
-        level = surface.s_level(faint, self._phase0, beam)
-        level_change = (
-            surface.s_level(faint, self._clear_phase(steeper), steeper) / level - 1
-        ) / step
-        apparent_change = phase_change / self._s + level_change * (apparent - self.n0)
-        return surface.index_per_degree(index, beam) + gain * apparent_change
+        across = self._across(n, k)
+        n_true, k_true = surface.index_for(across, beam)
+        # Single precision is ample for an error bar, and twice as fast.
+        sensitivity = surface.sensitivity(_single(n_true, k_true), beam)
+        # The change of the true index for a unit change of the apparent one.
+        gain = sensitivity * across.astype("c8") * _single(0.0, self._s / (2 * beam.outside))
+
+        shift, stretch = self._per_angle
+        apparent_change = shift + stretch * _single(n - self.n0, k)
+        tilt = float(np.tan(np.radians(beam.angle)) * np.radians(self.atr.angle_std))
+        by_angle = gain * apparent_change - sensitivity * tilt
+
+        direct = gain.real**2
+        crossed = gain.imag**2
+        n_variance = n_std.astype("f4") ** 2
+        k_variance = k_std.astype("f4") ** 2
+        n_error = np.sqrt(direct * n_variance + crossed * k_variance + by_angle.real**2)
+        k_error = np.sqrt(crossed * n_variance + direct * k_variance + by_angle.imag**2)
+        return n_true, k_true, n_error, k_error
+
+    @cached_property
+    def _per_angle(self) -> tuple[Array, Array]:
+        """How one deviation of the angle would shift the apparent index, and stretch it about n₀.
+
+        The anchor sets the phase anew, and the p wave takes another share of the absorbance.
+        """
+        beam = self.atr.beam
+        steeper = replace(beam, angle=beam.angle + _STEP)
+        phase = self._clear_phase(steeper)
+        shift = (phase - self._phase0) / self._s
+        level = surface.s_level(_FAINT, self._phase0, beam)
+        stretch = surface.s_level(_FAINT, phase, steeper) / level - 1
+        steps = self.atr.angle_std / _STEP
+        return _single(steps * shift, 0.0), _single(steps * stretch, 0.0)
+
+
+def _single(real: Array | float, imaginary: Array | float) -> Array:
+    """Return complex numbers in single precision."""
+    joined = np.empty(np.broadcast(real, imaginary).shape, "c8")
+    joined.real = real
+    joined.imag = imaginary
+    return joined
+
+
+def _in_pieces(function: Callable[..., Any], *arrays: Array) -> Array:
+    """Return `function` of some arrays with the same rows, taking a few rows at a time.
+
+    If it returns several arrays, they are stacked.
+    """
+    count = len(arrays[0])
+    size = max(1, _CACHED // arrays[0].shape[1])
+    whole = np.empty(0)
+    for start in range(0, count, size):
+        rows = slice(start, start + size)
+        piece = np.asarray(function(*(array[rows] for array in arrays)))
+        if start == 0:
+            whole = np.empty((*piece.shape[:-2], count, piece.shape[-1]))
+        whole[..., rows, :] = piece
+    return whole

@@ -46,8 +46,7 @@ class Form(NamedTuple):
 
 def recognise(rows: Array, name: str | None, per_cent: bool) -> Form:
     """Return the form of ATR spectra, given any `name` and any mark of per cent that they have."""
-    values = rows[:: 1 + len(rows) // 32]
-    values = values[np.isfinite(values)]
+    values = rows[np.isfinite(rows)]
     if not values.size:
         return Form(name or "absorbance")
     bottom, middle, top = np.quantile(values, [0.01, 0.5, 0.99])

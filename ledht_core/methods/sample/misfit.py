@@ -1,5 +1,6 @@
 """Whether n and k give the measurement back."""
 
+import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ...base.findings import Flag
@@ -14,10 +15,13 @@ _SIGNIFICANT = 3
 
 def misfit(measured: Array, residual: Array, floor: Array | float, causes: str) -> Flag:
     """Flag the spectra whose `residual` exceeds both their noise and an instrument's `floor`."""
-    excess = abs(uniform_filter1d(residual, _RUN)) - floor
-    points = excess > 0
-    suspect = points.any(axis=1)
+    floor = np.broadcast_to(floor, (len(residual), 1))
+    points = np.zeros(residual.shape, bool)
+    # Most spectra never pass the floor, and need no more work.
+    largest = np.maximum(residual.max(axis=1), -residual.min(axis=1))
+    suspect = largest > floor[:, 0]
     if suspect.any():
-        points[suspect] = excess[suspect] > _SIGNIFICANT * local_noise(measured[suspect])
+        excess = abs(uniform_filter1d(residual[suspect], _RUN)) - floor[suspect]
+        points[suspect] = excess > _SIGNIFICANT * local_noise(measured[suspect])
     words = f"n and k do not give the measurement back to within its noise. {causes}"
     return Flag("misfit", words, points.any(axis=1), points)

@@ -56,6 +56,11 @@ class Beam:
         """n sin θ, which Snell's law keeps the same in every layer."""
         return self.medium * np.sin(np.radians(self.angle))
 
+    @property
+    def outside(self) -> Array | float:
+        """n cos θ in the medium."""
+        return self.medium * np.cos(np.radians(self.angle))
+
     def across(self, index: Index) -> Array:
         """Return N cos θ inside a material: the root for which the wave dies away."""
         if self.angle == 0:

@@ -20,11 +20,11 @@ def settle(
     rounds: int,
     damping: float = 1.0,
 ) -> tuple[Array, Array]:
-    """Solve x = step(x) for each row, by Anderson's mixing (J. ACM 12, 547, 1965).
+    """Solve x = step(x) for each row, by Anderson's mixing.
 
     `step` is given the rows that still move, and their numbers. A row stops once no value in it
     moves by `tolerance`, so its result does not depend on the other rows. Return each row's best
-    x, and how far the step would still move each value.
+    x, and how far the step that led to it moved each value.
 
     Examples
     --------
@@ -42,7 +42,7 @@ def settle(
         change = step(guess, rows) - guess
         size = abs(change).max(axis=1)
         better = size < left[rows].max(axis=1)
-        best[rows[better]] = guess[better]
+        best[rows[better]] = guess[better] + damping * change[better]
         left[rows[better]] = abs(change[better])
         moving = np.isfinite(size) & (size >= tolerance)
         if not moving.any():

@@ -1,7 +1,7 @@
 """One surface at an angle, in terms of r, the amplitude of its reflected s wave.
 
-ln r = level + i phase is causal, so its phase follows from its level. The p wave needs nothing
-more, as r_p = r (r − cos 2θ)/(1 − r cos 2θ) (Azzam, J. Opt. Soc. Am. 69, 1007, 1979).
+ln r = level + i phase, with the phase from −π to 0, is causal, so one part follows from the other.
+The p wave needs nothing more: Fresnel's equations give r_p = r (r − cos 2θ)/(1 − r cos 2θ).
 """
 
 import numpy as np
@@ -12,9 +12,12 @@ from .model import S_SHARE, Beam
 #: At this angle r_p = r², whatever the sample is (Abelès).
 ABELES = 45
 _NEWTON_STEPS = 30
-_NEWTON_TOLERANCE = 1e-9
+#: A step of this size leaves an error of about its square.
+_NEWTON_TOLERANCE = 1e-5
 #: Near Brewster's angle R_p hardly depends on the level, and a full step would overshoot.
 _LEAST_SLOPE = 0.2
+#: A metal's n may round to 0, and is kept above this.
+_LEAST_N = 1e-7
 
 
 def needs_phase(beam: Beam) -> bool:
@@ -52,38 +55,29 @@ def s_level(log_power: Array, phase: Array | float, beam: Beam, bounces: float =
     return level
 
 
-def log_amplitude(index: Array | float, beam: Beam) -> Array:
-    """Return ln r, with its phase between −π and 0."""
-    outside = beam.across(beam.medium)
-    inside = beam.across(index)
-    return np.log((inside - outside) / (inside + outside)) - 1j * np.pi
+def across_for(level: Array, phase: Array, beam: Beam) -> Array:
+    """Return q = N cos θ inside the sample. With q₀ outside it, q = −q₀ tanh(½ ln r).
 
-
-def index_for(level: Array, phase: Array, beam: Beam) -> tuple[Array, Array]:
-    """Return n and k for ln r: the inverse of `log_amplitude`.
-
-    With q = N cos θ inside the sample and q₀ outside, q = −q₀ tanh(½ ln r). It is worked out in
-    real numbers, which is several times as fast.
+    This and `index_for` are worked out in real numbers, which is several times as fast.
     """
     h = np.tanh(level / 2)
     t = np.tan(phase / 2)
-    scale = beam.across(beam.medium).real / (1 + (h * t) ** 2)
-    q_real = scale * h * (1 + t * t)
-    q_imag = scale * t * (1 - h * h)
-    real = beam.along**2 + q_real**2 - q_imag**2
-    imaginary = 2 * q_real * q_imag
-    # N is the root of that permittivity. A metal's n may round to 0, and is kept just above.
-    n = np.sqrt((np.sqrt(real**2 + imaginary**2) + real) / 2 + 1e-14)
+    scale = -beam.outside / (1 + (h * t) ** 2)
+    across = np.empty(scale.shape, complex)
+    across.real = scale * h * (1 + t * t)
+    across.imag = scale * t * (1 - h * h)
+    return across
+
+
+def index_for(across: Array, beam: Beam) -> tuple[Array, Array]:
+    """Return n and k, from N² = q² + (n₀ sin θ)²."""
+    permittivity = across * across
+    real = permittivity.real + beam.along**2
+    imaginary = permittivity.imag
+    n = np.sqrt((np.sqrt(real**2 + imaginary**2) + real) / 2 + _LEAST_N**2)
     return n, imaginary / (2 * n)
 
 
-def index_slope(index: Array | float, beam: Beam) -> Array:
-    """Return dN/d(ln r)."""
-    contrast = np.square(index) - beam.medium**2
-    return contrast * beam.across(index) / (2 * index * beam.across(beam.medium))
-
-
-def index_per_degree(index: Array | float, beam: Beam) -> Array:
-    """Return dN/dθ, with r held."""
-    contrast = np.square(index) - beam.medium**2
-    return -contrast / index * np.tan(np.radians(beam.angle)) * np.radians(1)
+def sensitivity(index: Array, beam: Beam) -> Array:
+    """Return c = (N² − n₀²)/N, with which dN = c (q d(ln r)/2q₀ − tan θ dθ)."""
+    return index - np.square(beam.medium).astype(index.real.dtype) / index
