@@ -1,7 +1,6 @@
 """Whether n and k give the measurement back."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ...base.findings import Flag
 from ...base.noise import local_noise
@@ -13,6 +12,13 @@ _RUN = 7
 _SIGNIFICANT = 3
 
 
+def running_mean(f: Array, points: int) -> Array:
+    """Return the mean of so many points about each one."""
+    from scipy.ndimage import uniform_filter1d  # noqa: PLC0415 (slow to import)
+
+    return np.asarray(uniform_filter1d(f, points))
+
+
 def misfit(measured: Array, residual: Array, floor: Array | float, causes: str) -> Flag:
     """Flag the spectra whose `residual` exceeds both their noise and an instrument's `floor`."""
     floor = np.broadcast_to(floor, (len(residual), 1))
@@ -21,7 +27,7 @@ def misfit(measured: Array, residual: Array, floor: Array | float, causes: str) 
     largest = np.maximum(residual.max(axis=1), -residual.min(axis=1))
     suspect = largest > floor[:, 0]
     if suspect.any():
-        excess = abs(uniform_filter1d(residual[suspect], _RUN)) - floor[suspect]
+        excess = abs(running_mean(residual[suspect], _RUN)) - floor[suspect]
         points[suspect] = excess > _SIGNIFICANT * local_noise(measured[suspect])
     words = f"n and k do not give the measurement back to within its noise. {causes}"
     return Flag("misfit", words, points.any(axis=1), points)

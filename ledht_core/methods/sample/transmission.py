@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ...base.findings import Flag
 from ...base.validation import Array
@@ -20,6 +19,7 @@ from . import clearness
 from .causality import Causality
 from .clearness import INDEPENDENT, PHOTOMETRIC, Measured
 from .fringes import Start
+from .misfit import running_mean
 from .settle import settle
 from .slab import STEP, Slab
 
@@ -208,7 +208,7 @@ class Inversion:
     def _weights(self, loss: Array, width: float = 1) -> Array:
         """Return how surely each point is clear."""
         run = 1 + len(loss) // 200
-        loss = uniform_filter1d(loss, run)
+        loss = running_mean(loss, run)
         # A loss below 0 is all error, so it shows how large a positive one may be and not absorb.
         seen = ~self.measured.opaque
         error_variance = 2 * np.mean(np.minimum(loss * seen, 0) ** 2)
