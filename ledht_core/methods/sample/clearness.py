@@ -27,6 +27,11 @@ OUTRIGHT = 0.2
 #: Ultraviolet bands raise n at the sodium line by this share of n² − 1: 0.01 in glass and
 #: polymers, and 0.035 in TiO₂.
 _ULTRAVIOLET = 0.025
+#: A bump's height in ln T, which leaves it free, and its σ in steps between bumps.
+_BUMP_HEIGHT = 5
+_BUMP_WIDTH = 0.9
+_SMOOTH_ERROR = 0.01
+_BAND_ERROR = 0.15
 #: Below this share of the highest T, a point says little of n.
 _DIM = 0.1
 #: A dim band that covers less than this share of the points does not end a bright run.
@@ -70,6 +75,18 @@ def grey_shapes(wavenumbers: Array, terms: int, size: float) -> Array:
     place = np.interp(wavenumbers, wavenumbers[[0, -1]], [-1, 1])
     sizes = size / np.arange(1, terms + 1)
     return sizes[:, None] * np.polynomial.legendre.legvander(place, terms - 1).T
+
+
+def bumps(wavenumbers: Array, count: int) -> Array:
+    """Return overlapping bumps, whose sums are any loss with no more than `count`/2 swings."""
+    place = np.interp(wavenumbers, wavenumbers[[0, -1]], [0, count])
+    centres = np.arange(-1, count + 2)[:, None]
+    return _BUMP_HEIGHT * np.exp(-(((place - centres) / _BUMP_WIDTH) ** 2) / 2)
+
+
+def band_error(loss: Array) -> Array:
+    """Return how far such bumps may miss a loss. A strong one is a band, and may have any shape."""
+    return _SMOOTH_ERROR * abs(loss) + _BAND_ERROR * loss**2
 
 
 def weights(loss: Array, scale: Array | float) -> Array:

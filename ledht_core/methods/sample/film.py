@@ -10,28 +10,34 @@ from ...base.validation import Array
 from . import fringes
 from .causality import Causality
 from .clearness import Measured
-from .fringes import Known, Start
+from .fringes import Known, Start, count_fringes
 from .misfit import misfit
 from .settle import unsettled
+from .signs import has_fringes
 from .slab import Slab
 from .solution import Solution
-from .transmission import ENOUGH_FRINGES, UNSETTLED, Doubts, Found, Inversion, opaque
+from .transmission import UNSETTLED, Doubts, Found, Inversion, opaque
 
 #: Another order of fringes whose cost is within this of the best is not ruled out.
 _RIVAL = 6
 #: A film that is clear in less than this share of its clearest run is also tried as a lossy one.
 _MOSTLY_CLEAR = 0.5
-#: A fitted thickness is trusted with this many fringes, this share of that run clear, and a
-#: standard deviation under this share.
+#: A fitted thickness is trusted with this many fringes, or twice as many unless that run is wholly
+#: clear. This share must be explained, and its standard deviation be under the last share.
+_WHOLLY_CLEAR = 0.7
 _LEAST_FRINGES = 0.75
-_LEAST_CLEAR = 0.25
+_LEAST_EXPLAINED = 0.25
 _LOOSEST = 0.05
 #: A misfit of less than this in T is within what spectrometers and real samples do.
 _PHOTOMETRIC_FLOOR = 0.01
 _CAUSES = (
     "More light gets through than a clear sample would pass. Check the thickness, the anchor and "
-    "any substrate, and whether the background was air or the bare substrate. An uneven film has "
-    "weaker fringes than the model's."
+    "any substrate, and whether the background was air or the bare substrate."
+)
+_FRINGES_LEFT = (
+    "k still has the film's fringes in it, so n or the thickness is off. Check the anchor and the "
+    "thickness, or leave that out to have it fitted. An uneven film has weaker fringes than the "
+    "model's."
 )
 _NO_THICKNESS = (
     "The spectrum has too few clear fringes to decide the film's thickness, so the thickness, n "
@@ -73,20 +79,24 @@ class Transmission:
             misfit(transmittance, residual, _PHOTOMETRIC_FLOOR, _CAUSES),
             unsettled(found.unsettled, "Check the thickness and the anchor."),
             opaque(found.opaque),
+            Flag("fringes-left", _FRINGES_LEFT, self._fringes_left(found.k, thickness)),
             Flag("undecided-thickness", _NO_THICKNESS, np.asarray(found.undecided)),
         ]
         thickness_std = np.reshape(found.thickness_std, (-1, 1))
         solution = Solution(found.n, k, None, None, flags, thickness, thickness_std)
         return solution._replace(n_std=found.n_std, k_std=found.k_std) if bars else solution
 
+    def _fringes_left(self, k: Array, thickness: Array) -> Array:
+        """Return which films have a k that still swings as the fringes do."""
+        swings = has_fringes(self.slab.beam.wavenumbers, -k * self.slab.depth(thickness))
+        return swings & (self.slab.substrate is not None)
+
     def _solve_one(self, transmittance: Array, causality: Causality) -> _One:
         measured = Measured.of(transmittance)
         tried = self._try(measured, causality, lossy=False)
         loop, best = min(tried, key=lambda pair: pair[1].cost)
-        has_fringes = (
-            self.thickness is None or loop.fringes(best.n, best.thickness) > ENOUGH_FRINGES
-        )
-        if has_fringes and not (best.fits and best.clear_share > _MOSTLY_CLEAR):
+        is_clear = best.fits and best.explained > _MOSTLY_CLEAR
+        if self.slab.substrate is not None and not is_clear:
             tried += self._try(measured, causality, lossy=True)
             loop, best = min(tried, key=lambda pair: pair[1].cost)
 
@@ -96,9 +106,11 @@ class Transmission:
                 n_std = np.maximum(n_std, abs(rival.n - best.n) / 2)
                 k_std = np.maximum(k_std, abs(rival.k - best.k) / 2)
                 share = max(share, abs(rival.thickness / best.thickness - 1) / 2)
+        is_clear = not loop.lossy and best.explained > _WHOLLY_CLEAR
+        needed = _LEAST_FRINGES if is_clear else 2 * _LEAST_FRINGES
         undecided = self.thickness is None and (
-            loop.fringes(best.n, best.thickness) < _LEAST_FRINGES
-            or best.clear_share < _LEAST_CLEAR
+            count_fringes(self.slab, measured, best.n, best.thickness) < needed
+            or best.explained < _LEAST_EXPLAINED
             or share > _LOOSEST
         )
         return _One(
@@ -118,14 +130,20 @@ class Transmission:
     ) -> list[tuple[Inversion, Found]]:
         """Run the loop from each of the likely starts."""
         fitting = self.thickness is None
+        starts = self._starts(measured, causality, lossy)
+        counts = [count_fringes(self.slab, measured, *start) for start in starts]
+        fringed = [
+            start for start, count in zip(starts, counts, strict=True) if count >= _LEAST_FRINGES
+        ]
+        if lossy:
+            starts = fringed
+        elif fitting:
+            # With no fringes no start can decide the thickness, and one is as good as another.
+            starts = fringed if counts[0] >= _LEAST_FRINGES else [starts[0], *fringed]
         loops = [
             Inversion(self.slab, measured, causality, start, fitting, self.doubts, lossy)
-            for start in self._starts(measured, causality, lossy)
+            for start in starts
         ]
-        if fitting:
-            # With no fringes, no start can decide the thickness, and one is as good as another.
-            fringed = [loop for loop in loops if loop.fringes(*loop.start) >= _LEAST_FRINGES]
-            loops = fringed if lossy or loops[0] in fringed else [loops[0], *fringed]
         return [(loop, loop.run()) for loop in loops]
 
     def _starts(self, measured: Measured, causality: Causality, lossy: bool) -> list[Start]:

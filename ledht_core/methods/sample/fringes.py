@@ -120,6 +120,14 @@ def starts(
     return found
 
 
+def count_fringes(slab: Slab, measured: Measured, n: Array, thickness: float) -> float:
+    """Return how many fringes the clearest part of the window holds. A plate shows none."""
+    if slab.substrate is None:
+        return 0.0
+    span = np.ptp(slab.depth(thickness)[measured.clearest])
+    return float(np.median(n) * span / (2 * np.pi))
+
+
 def band_path(film: Slab, measured: Measured, causality: Causality) -> Array:
     """Return about what the film's own bands add to n × thickness, in µm.
 

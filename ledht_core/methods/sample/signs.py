@@ -63,7 +63,7 @@ def in_absorbance(wavenumbers: Array, absorbance: Array, thickness: float) -> li
     reflects = (lowest > _FACES[0]) & (lowest < _FACES[1])
     if thickness > _FILM:
         reflects &= floor_share > (_PLATE_FLOOR if thickness >= _PLATE else _OTHER_FLOOR)
-    fringed = _has_fringes(wavenumbers, -loss)
+    fringed = has_fringes(wavenumbers, -loss)
     return [
         Flag("not-internal", _REFLECTS, reflects & ~fringed),
         Flag("fringes", _FRINGES_IN_T, fringed),
@@ -72,7 +72,7 @@ def in_absorbance(wavenumbers: Array, absorbance: Array, thickness: float) -> li
 
 def in_reflectance(wavenumbers: Array, reflectance: Array) -> list[Flag]:
     """Flag the rows of R, taken as one surface's, that are a film's, a plate's or ATR."""
-    fringed = _has_fringes(wavenumbers, np.log(reflectance.clip(1e-4)))
+    fringed = has_fringes(wavenumbers, np.log(reflectance.clip(1e-4)))
     return [
         Flag("fringes", _FRINGES_IN_R, fringed),
         Flag("back-face", _BACK_FACE, _has_back_face(reflectance) & ~fringed),
@@ -85,7 +85,7 @@ def _outline(rows: Array, runs: int) -> Array:
     return run_means(rows, np.arange(min(runs, count)) * count // min(runs, count))
 
 
-def _has_fringes(wavenumbers: Array, log_power: Array) -> Array:
+def has_fringes(wavenumbers: Array, log_power: Array) -> Array:
     """Return which rows swing evenly in wavenumber, several times, right across the window."""
     power, swing = periodogram(_outline(wavenumbers, _FINE_RUNS), _outline(log_power, _FINE_RUNS))
     counts = np.arange(power.shape[1]) / PADDING

@@ -18,7 +18,7 @@ from ...base.validation import Array
 from . import clearness
 from .causality import Causality
 from .clearness import INDEPENDENT, PHOTOMETRIC, Measured
-from .fringes import Start
+from .fringes import Start, count_fringes
 from .misfit import running_mean
 from .settle import settle
 from .slab import STEP, Slab
@@ -29,11 +29,9 @@ _ROUNDS = 50
 _TOLERANCE = 3e-4
 UNSETTLED = 0.01
 _DAMPING = 0.8
-#: Step 3 is repeated with its idea of a small loss at these multiples of the final one. Where a
-#: grey loss may lie under the fringes, it must first be found from afar.
-_WIDTHS = (1, 1, 1, 1)
-_LOSSY_WIDTHS = (30, 10, 3, 1, 1, 1)
-_MOST_GREY_TERMS = 5
+_REWEIGHTINGS = 4
+#: A lossy film's absorption is drawn with a bump for each fringe, up to this many.
+_MOST_BUMPS = 40
 #: With no anchor and no fringes, a loss of this much may be taken for reflection.
 _UNSEEN_LOSS = 0.02
 #: One round moves the thickness by no more than this share.
@@ -48,14 +46,12 @@ _LEAST_BEND = 0.01
 _OUTRIGHT_SCALE = 0.01
 #: A lossy film has more freedom, and must fit better by this much.
 _LOSSY_COST = 10
-#: A smooth curve follows a real loss to about this share.
-_GREY_ERROR = 0.08
 #: Errors of the dispersion leave a fitted thickness off by this share, or thrice that if lossy.
 _FIT_ERROR = 0.002
 #: This share of the points may stray from a result that fits.
 _STRAY = 0.02
 #: With this many fringes, a smooth loss can be told from an error of n.
-ENOUGH_FRINGES = 1.5
+_ENOUGH_FRINGES = 1.5
 
 
 class Doubts(NamedTuple):
@@ -79,8 +75,9 @@ class Found(NamedTuple):
     left: Array
     #: Comparable among the results for one spectrum, like χ².
     cost: float
-    #: The share of its clearest run in which the sample is clear, but for any grey loss.
-    clear_share: float
+    #: The share of its clearest run in which the sample is clear. If it is lossy, the share of its
+    #: fringes that the model matches.
+    explained: float
     #: Whether the loop settled, with no more light than a clear sample passes.
     fits: bool
 
@@ -125,8 +122,7 @@ class Inversion:
         bars = self.causality.transform.has_error_bars
         std = self.causality.apply(self._k[None], bars).std
         self._n_std = np.zeros(len(self._k)) if std is None else std[0]
-        self._clearest = np.isin(np.arange(len(self._k)), self.measured.clearest)
-        self._fringed = self.fringes(*self.start) >= ENOUGH_FRINGES
+        self._fringed = count_fringes(self.slab, self.measured, *self.start) >= _ENOUGH_FRINGES
         self._shapes = self._dispersion_shapes()
         self._grey = self._grey_shapes()
         self._prior = self._prior_precision()
@@ -142,19 +138,28 @@ class Inversion:
         fit = self._fit(n, linear)
         scale = 2 * np.hypot(self.measured.noise, PHOTOMETRIC)
         if self.lossy:
-            scale = scale + _GREY_ERROR * abs(linear.by_k * linear.k)
-        outright = clearness.cost(
-            -linear.by_k * linear.k, _OUTRIGHT_SCALE + 2 * self.measured.noise
-        )
-        misfit = clearness.cost(fit.loss, scale) + clearness.OUTRIGHT * outright
+            misfit = self._fringes_left(fit)
+            explained = 1 - misfit
+            strays = 0.0
+        else:
+            misfit = clearness.cost(fit.loss, scale)
+            explained = self._weights(fit.loss)[self.measured.clearest].mean()
+            strays = np.mean(fit.loss < -2 * scale)
+        outright = clearness.cost(-linear.by_k * linear.k, scale + _OUTRIGHT_SCALE)
         # A small loss costs (loss/scale)², and the scale is two standard deviations.
-        cost = 4 * INDEPENDENT * misfit + np.sum(fit.amounts**2)
-        clear_share = float(self._weights(fit.loss)[self._clearest].mean())
-        gain_share = np.mean(fit.loss < -2 * scale)
-        fits = bool(left.max() < UNSETTLED and gain_share < _STRAY)
+        cost = 4 * INDEPENDENT * (misfit + clearness.OUTRIGHT * outright) + np.sum(fit.amounts**2)
         if self.lossy:
             cost += _LOSSY_COST
-        return Found(n, linear.k, thickness, left[:-1], float(cost), clear_share, fits)
+        fits = bool(left.max() < UNSETTLED and strays < _STRAY)
+        return Found(n, linear.k, thickness, left[:-1], float(cost), float(explained), fits)
+
+    def _fringes_left(self, fit: _Fit) -> Array:
+        """Return what a fit leaves, as a share of what a smooth loss with no fringes would leave."""
+        root = np.sqrt(fit.weights)
+        measured = root * self.measured.log_t
+        shapes = (root * self._grey).T
+        unfringed = measured - shapes @ np.linalg.lstsq(shapes, measured)[0]
+        return abs(root * fit.loss).sum() / (abs(unfringed).sum() + STEP)
 
     def _unpack(self, state: Array) -> tuple[Array, float]:
         thickness = self.start.thickness
@@ -197,15 +202,17 @@ class Inversion:
         by_thickness = linear.by_log_thickness if self.fit_thickness else np.zeros(len(n))
         effects = np.vstack([self._shapes * linear.by_n, self._grey, by_thickness])
         variance = self.measured.noise**2 + PHOTOMETRIC**2 * len(n) / INDEPENDENT
-        for width in _LOSSY_WIDTHS if self.lossy and self._fringed else _WIDTHS:
-            weights = self._weights(loss, width) / variance
+        if self.lossy:
+            variance = variance + clearness.band_error(loss) ** 2 * len(n) / INDEPENDENT
+        for _ in range(1 if self.lossy else _REWEIGHTINGS):
+            weights = (~self.measured.opaque if self.lossy else self._weights(loss)) / variance
             normal = (effects * weights) @ effects.T + self._prior
             amounts = -np.linalg.solve(normal, effects @ (weights * unfitted))
             loss = unfitted + amounts @ effects
         fitted_n = causal_n + amounts[: len(self._shapes)] @ self._shapes
         return _Fit(fitted_n, amounts, effects, weights, normal, loss)
 
-    def _weights(self, loss: Array, width: float = 1) -> Array:
+    def _weights(self, loss: Array) -> Array:
         """Return how surely each point is clear."""
         run = 1 + len(loss) // 200
         loss = running_mean(loss, run)
@@ -213,12 +220,7 @@ class Inversion:
         seen = ~self.measured.opaque
         error_variance = 2 * np.mean(np.minimum(loss * seen, 0) ** 2)
         scale = 2 * np.sqrt(self.measured.noise**2 / run + PHOTOMETRIC**2 + error_variance)
-        # Outside the clearest run lie the film's bands, which are no grey loss.
-        weights = clearness.weights(loss, scale * np.where(self._clearest, width, 1))
-        if self.lossy:
-            # A grey loss must pass under every clear stretch, and may not climb into a band.
-            weights[loss < 0] = 1
-        return seen * weights
+        return seen * clearness.weights(loss, scale)
 
     def _dispersion_shapes(self) -> Array:
         """Return what bands beyond the window may add to n, each at one standard deviation."""
@@ -238,14 +240,13 @@ class Inversion:
     def _grey_shapes(self) -> Array:
         """Return the smooth losses that are not taken as a sign of n."""
         wavenumbers = self.slab.beam.wavenumbers
+        if self.lossy:
+            turns = np.median(self.start.n) * np.ptp(self.slab.depth(self.start.thickness))
+            return clearness.bumps(wavenumbers, min(round(turns / (2 * np.pi)), _MOST_BUMPS))
         if not self._fringed:
             return np.full((1, len(wavenumbers)), self.doubts.scale)
         within = wavenumbers.clip(*wavenumbers[self.measured.clearest[[0, -1]]])
-        if not self.lossy:
-            return clearness.grey_shapes(within, 2, clearness.CLEAR)
-        # Each term has room for no less than a fringe, so that it cannot follow one.
-        terms = min(int(self.fringes(*self.start)) + 1, _MOST_GREY_TERMS)
-        return clearness.grey_shapes(within, terms, clearness.LOSSY)
+        return clearness.grey_shapes(within, 2, clearness.CLEAR)
 
     def _prior_precision(self) -> Array:
         """Return the inverse covariance of the unknowns. The shapes must leave the anchors met."""
@@ -259,13 +260,6 @@ class Inversion:
         precision = np.eye(count + len(self._grey) + 1)
         precision[:count, :count] += (at / std**2) @ at.T
         return precision
-
-    def fringes(self, n: Array, thickness: float) -> float:
-        """Return how many fringes the bright part of the window holds. A plate shows none."""
-        if self.slab.substrate is None:
-            return 0.0
-        span = np.ptp(self.slab.depth(thickness)[self.measured.clearest])
-        return float(np.median(n) * span / (2 * np.pi))
 
     def errors(self, found: Found) -> tuple[Array, Array, float]:
         """Return the standard deviations of n and k, and that of the thickness as a share."""
