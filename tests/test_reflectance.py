@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from ledht_core import InputError, LeDHT, optical_constants
 from ledht_core.base.anchors import Anchor
 from ledht_core.base.spectra import Spectra
+from ledht_core.methods.sample.model import Beam
 from ledht_core.pipeline import Request, run
 
 X = np.linspace(600, 2400, 451)
@@ -169,3 +170,29 @@ def test_the_function_returns_both_constants():
 def test_a_fitted_matrix_is_refused():
     with pytest.raises(InputError, match="no method"):
         solve(reflectance(crystal(X[::5])), X[::5], method=LeDHT(axis=X[::5]).fit())
+
+
+@pytest.mark.parametrize(
+    ("angle", "wave"), [(30, "s"), (75, "s"), (30, "p"), (45, "p"), (60, "unpolarised"), (70, "p")]
+)
+def test_an_angle_is_as_good_as_normal_incidence(angle, wave):
+    index = np.sqrt(2.2 + 9e4 / (1500**2 - X**2 - 40j * X))
+    noise = np.random.default_rng(0).normal(1, 0.001, len(X))
+    values = Beam(X, angle, wave).on_surface(index) * noise
+    found, _, said = solve(values, angle=angle, polarisation=wave)
+    assert error(found, index) < 1e-3
+    np.testing.assert_allclose(Beam(X, angle, wave).on_surface(found), values, rtol=0.01)
+    assert ("Brewster" in said) == (angle == 70)
+    assert "settle" not in said
+
+
+def test_the_error_bars_hold_the_scale_and_the_angle():
+    index = crystal(X, [1500])
+    too_high = 1.05 * reflectance(index)
+    tilted = Beam(X, 61.5, "s").on_surface(index)
+    oblique = {"angle": 60, "polarisation": "s", "scale_std": 0}
+    for values, options, sure in ((too_high, {}, "scale_std"), (tilted, oblique, "angle_std")):
+        found, std, _ = solve(values, **options)
+        assert np.mean(abs(found.real - index.real) < 2 * std.real) > 0.9
+        found, std, _ = solve(values, **options | {sure: 0})
+        assert np.mean(abs(found.real - index.real) < 2 * std.real) < 0.6

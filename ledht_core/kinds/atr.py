@@ -80,7 +80,9 @@ class FromAtr(FromK):
             self.note("assumed-angle", f"The angle is taken as {_USUAL_ANGLE}°.")
         angle = _USUAL_ANGLE if self.angle is None else self.angle
         beam = modelled.beam_for(self, angle, self.polarisation, crystal)
-        bounces = check_number("bounces", self.bounces or 1, 1, _MOST_BOUNCES)
+        bounces = check_number(
+            "bounces", 1 if self.bounces is None else self.bounces, 1, _MOST_BOUNCES
+        )
         angle_std = modelled.number("angle_std", self.angle_std, modelled.ANGLE_STD, 20)
         self._atr = Atr(beam, bounces, angle_std)
         self._form = forms.Form(self.form or "absorbance")

@@ -32,9 +32,12 @@ _PLACES = 30
 _FITS = 15
 #: A discriminant within this angle of the positive reals is that of a nearly clear sample.
 _NEARLY_CLEAR = 0.6
-#: At first, this share of the phase itself counts as a miss. It rules out a twin of the sample, on
-#: the other side of Brewster's angle, whose bands would be dips in a strong absorption.
+#: Many samples give one R_p. Of those, the one that absorbs least and has no gain is taken: these
+#: are the costs of absorption and of gain, beside that of a phase that is not causal.
 _THRIFT = 0.3
+_PASSIVITY = 1.0
+#: A mean of 2 arctan(ν/y) above this puts the zero within reach of the window.
+_NEAR_ZERO = 0.5
 #: Levenberg's dampings that each step of the fit tries, as shares of the largest curvature.
 _DAMPINGS = 10.0 ** np.arange(-7, 1)
 #: A sample whose |N| is under this many times tan θ is near its Brewster's angle, or beyond it.
@@ -116,30 +119,40 @@ def _from_steep_p(
     x = transform.x
     known = measured + 1j * transform.with_constant_ends(measured[None])
 
-    def miss(added: Array, thrift: float = 0.0) -> Array:
+    def faults(added: Array) -> Array:
+        """Return each trial's miss of the causal phase, its absorption, and its gain."""
         log = _normal_from_p(known + 1j * added, beam)
-        gap = phase_of(log.real).clip(0) - log.imag
-        if thrift:
-            gap = abs(gap) + thrift * abs(log.imag)
-        return gap / (log.std(axis=1, keepdims=True) + _STEP)
+        miss = phase_of(log.real).clip(0) - log.imag
+        size = log.std(axis=1)[:, None, None] + _STEP
+        return np.stack([miss, log.imag, np.minimum(log.imag, 0)], axis=1) / size
 
-    def best_of(trials: Array, thrift: float = 0.0) -> Array:
-        return trials[abs(miss(trials, thrift)).mean(axis=1).argmin()]
+    def best_of(trials: Array, thrift: float) -> Array:
+        miss, absorption, gain = faults(trials).swapaxes(0, 1)
+        costs = np.mean(abs(miss) + thrift * abs(absorption), axis=1)
+        costs += _PASSIVITY * np.sqrt(np.mean(gain**2, axis=1))
+        return trials[costs.argmin()]
 
     zeros = np.geomspace(x[1] / _REACH, x[-1] * _REACH, _PLACES)
     added = best_of(2 * np.arctan(x / zeros[:, None]), _THRIFT)
-    shapes = np.vstack([transform.bins.shapes, np.ones(len(x))])
+    # Well short of Brewster's angle the zero lies far above the window, and the ends decide alone.
+    thrift = _THRIFT if added.mean() > _NEAR_ZERO else 0.0
     for _ in range(_FITS):
-        misses = miss(np.vstack([added, added + _TOLERANCE * shapes]))
-        here = misses[0]
-        slopes = (misses[1:] - here) / _TOLERANCE
-        # These weights make it a fit of absolute errors, which a few noisy points do not sway.
-        weights = 1 / (abs(here) + np.median(abs(here)) + _STEP)
+        # sin(2 arctan(ν/y)) is how that term changes with ln y.
+        shapes = np.vstack([transform.bins.shapes, np.ones(len(x)), np.sin(added)])
+        found = faults(np.vstack([added, added + _TOLERANCE * shapes]))
+        miss, absorption, gain = found[0]
+        # With these weights, least squares has the slope of the costs.
+        weights = np.concatenate([
+            1 / (abs(miss) + np.median(abs(miss)) + _STEP),
+            thrift / (abs(absorption) + np.median(abs(absorption)) + _STEP),
+            np.full(len(x), _PASSIVITY / (np.sqrt(np.mean(gain**2)) + _TOLERANCE)),
+        ])  # fmt: skip
+        slopes = (found[1:] - found[0]).reshape(len(shapes), -1) / _TOLERANCE
         normal = (slopes * weights) @ slopes.T
         damped = normal + _DAMPINGS[:, None, None] * normal.max() * np.eye(len(shapes))
-        steps = np.linalg.solve(damped, -slopes @ (weights * here)) @ shapes
+        steps = np.linalg.solve(damped, -slopes @ (weights * found[0].ravel())) @ shapes
         before = added
-        added = best_of(np.vstack([added, added + steps]))
+        added = best_of(np.vstack([added, added + steps]), thrift)
         if abs(added - before).max() < _TOLERANCE:
             break
     return _normal_from_p(known + 1j * added[None], beam)[0]

@@ -154,7 +154,7 @@ class Inversion:
         return Found(n, linear.k, thickness, left[:-1], float(cost), float(explained), fits)
 
     def _fringes_left(self, fit: _Fit) -> Array:
-        """Return what a fit leaves, as a share of what a smooth loss with no fringes would leave."""
+        """Return what a fit leaves, as a share of what a smooth loss alone would leave."""
         root = np.sqrt(fit.weights)
         measured = root * self.measured.log_t
         shapes = (root * self._grey).T
