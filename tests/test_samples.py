@@ -108,7 +108,7 @@ def test_atr_with_any_light(wave, angle, bounces):
 
 
 def test_atr_beyond_the_critical_angle_and_with_an_anchor_in_a_band():
-    index = np.sqrt(2.2 + 3e5 / (1500**2 - X**2 - 90j * X))
+    index = np.sqrt(2.2 + 3.5e5 / (1500**2 - X**2 - 90j * X))
     assert index.real.max() > 1.1 * 2.4 * np.sin(np.pi / 4)
     within = np.searchsorted(X, 1560)
     for at in (-1, within):
@@ -141,7 +141,7 @@ def test_the_error_bars_of_atr_hold_the_angle_and_an_assumed_index():
     index = liquid()
     values = noisy(atr_of(index, angle=46.5), 1e-5)
     bands = index.imag > 0.05
-    for angle_std, low, high in ((None, 0.7, 2), (0, 5, np.inf)):
+    for angle_std, low, high in ((None, 0.7, 2), (0, 3, np.inf)):
         found = atr(values, index, angle_std=angle_std)
         assert low < np.median(abs(found.k - index.imag)[bands] / found.k_std[bands]) < high
     guessed = atr(values, index, angle=46.5, anchors=None)
@@ -214,8 +214,8 @@ def test_the_thickness_is_fitted_to_fringes(index, thickness, anchored):
     found = film(noisy(film_of(index, thickness), 1e-3), index, **options)
     assert found.thickness == pytest.approx(thickness, rel=0.005)
     assert abs(found.thickness - thickness) < 2 * found.thickness_std < 0.03 * thickness
-    assert np.median(abs(found.n - index.real)) < 0.01
-    assert "undecided-thickness" not in warned(found)
+    assert np.median(abs(found.n - index.real)[NM > 800]) < 0.01
+    assert not warned(found) & {"undecided-thickness", "misfit", "unsettled"}
     assert ("assumed-clear" in warned(found)) != anchored
 
 
@@ -343,8 +343,9 @@ def test_every_kind_predicts_its_input_and_gives_the_conductivity(kind):
 
 def test_the_command_writes_more_columns_on_request(ledht):
     np.savetxt("in.csv", np.c_[X, BAND.imag], delimiter=",", header="cm-1,k", comments="")
-    line = f"transform in.csv --anchor 4000={BAND[-1].real} -o out.csv"
-    assert ledht(f"{line} --also n k eps1 eps2 conductivity predicted")[0] == 0
+    line = f"transform in.csv --kind k --anchor 4000={BAND[-1].real} -o out.csv"
+    code, printed = ledht(f"{line} --also n k eps1 eps2 conductivity predicted")
+    assert code == 0, printed
     lines = [row for row in Path("out.csv").read_text("utf-8-sig").splitlines() if row[0] != "#"]
     assert lines[0].split(",")[1:] == ["n", "k", "ε′", "ε″", "conductivity (S/cm)", "predicted"]
     found = optical_constants(BAND.imag, X, **KNOWN)

@@ -1,12 +1,13 @@
 """The kinds of measurement. A new kind is one file and one line in this table."""
 
-from .absorption import FromAbsorbance, FromCoefficient, FromTransmittance
+from .absorption import FromCoefficient
 from .atr import FromAtr
 from .cars import Cars
 from .hilbert import Hilbert
 from .kind import Kind
 from .optics import FromK, FromN, FromPermittivity, FromRealPermittivity
 from .reflectance import FromReflectance
+from .transmission import FromAbsorbance, FromTransmittance
 
 _TABLE: tuple[type[Kind], ...] = (
     Hilbert,

@@ -49,6 +49,8 @@ class FromAtr(FromK):
     given = "ATR"
     quantity = "atr"
     refuses = ("k", "n", "permittivity", "real-permittivity", "absorption-coefficient", "mixed")
+    # An ATR spectrum is often saved under one of these.
+    accepts = ("absorbance", "transmittance", "reflectance")
 
     crystal: str | float | None = option(
         "material", "Crystal", "The ATR crystal, by name or index.", choices=CRYSTALS, required=True

@@ -22,9 +22,8 @@ from .transmission import UNSETTLED, Doubts, Found, Inversion, opaque
 _RIVAL = 6
 #: A film that is clear in less than this share of its clearest run is also tried as a lossy one.
 _MOSTLY_CLEAR = 0.5
-#: A fitted thickness is trusted with this many fringes, or twice as many unless that run is wholly
+#: A fitted thickness is trusted with this many fringes, or twice as many unless that run is mostly
 #: clear. This share must be explained, and its standard deviation be under the last share.
-_WHOLLY_CLEAR = 0.7
 _LEAST_FRINGES = 0.75
 _LEAST_EXPLAINED = 0.25
 _LOOSEST = 0.05
@@ -106,7 +105,7 @@ class Transmission:
                 n_std = np.maximum(n_std, abs(rival.n - best.n) / 2)
                 k_std = np.maximum(k_std, abs(rival.k - best.k) / 2)
                 share = max(share, abs(rival.thickness / best.thickness - 1) / 2)
-        is_clear = not loop.lossy and best.explained > _WHOLLY_CLEAR
+        is_clear = not loop.lossy and best.explained > _MOSTLY_CLEAR
         needed = _LEAST_FRINGES if is_clear else 2 * _LEAST_FRINGES
         undecided = self.thickness is None and (
             count_fringes(self.slab, measured, best.n, best.thickness) < needed

@@ -14,22 +14,30 @@ COUNTS_ABOVE = 150
 #: The range in which R rests where the sample is clear, allowing for a drifting background.
 _CLEAR = (0.7, 1.2)
 #: No spectrometer measures an absorbance above this.
-DARKEST = 10
+_DARKEST = 10
 
 
 class Form(NamedTuple):
-    """One of `FORMS`, and the value that stands for all the light: 1 or 100."""
+    """One of `FORMS`, and the value that stands for all the light: 1 or 100.
+
+    A transmittance has the form "R".
+    """
 
     name: str
     full: float = 1
 
-    def absorbance(self, values: Array) -> Array:
-        """Return −log₁₀ of the share of the light that is left."""
+    def left(self, values: Array) -> Array:
+        """Return the share of the light that is left."""
         if self.name == "absorbance":
-            return values.clip(-DARKEST, DARKEST)
+            return 10.0 ** -values.clip(-_DARKEST, _DARKEST)
         share = values / self.full
-        left = share if self.name == "R" else 1 - share
-        return -np.log10(np.maximum(left, OPAQUE))
+        return share if self.name == "R" else 1 - share
+
+    def absorbance(self, values: Array) -> Array:
+        """Return −log₁₀ of that share."""
+        if self.name == "absorbance":
+            return values
+        return -np.log10(np.maximum(self.left(values), OPAQUE))
 
     def values(self, absorbance: Array) -> Array:
         """Undo `absorbance`."""
@@ -54,7 +62,7 @@ def recognise(rows: Array, name: str | None, per_cent: bool) -> Form:
     # Most of a spectrum lies near its baseline, and the bands of R point down from theirs.
     hangs = _CLEAR[0] < top / full < _CLEAR[1] and top - middle <= middle - bottom
     name = name or ("R" if hangs or per_cent else "absorbance")
-    if top > (DARKEST if name == "absorbance" else COUNTS_ABOVE):
+    if top > (_DARKEST if name == "absorbance" else COUNTS_ABOVE):
         raise InputError(
             f"As {name}, ATR values cannot reach {top:.3g}. Give their form, one of "
             f"{', '.join(FORMS)}. Raw counts must first be divided by the background."

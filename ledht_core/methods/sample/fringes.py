@@ -15,7 +15,7 @@ from .slab import Slab
 #: Neighbouring trials differ by at most this many fringes, so that one lies near the best fit.
 _SPACING = 1 / 8
 #: At most this many trials are compared at a few points, and the best of them at more.
-_MOST_TRIALS = 12_000
+_MOST_TRIALS = 24_000
 _FIRST_POINTS = 32
 _SHORT_LIST = 250
 _POINTS = 160
@@ -33,6 +33,8 @@ _USUAL_K = 0.5
 _CONTRASTS = np.array([0.02, 0.04, 0.08, 0.13, 0.2, 0.3, 0.42, 0.56, 0.72, 0.9, 1.1])
 #: The range of the rise of n across the window, in units of `ultraviolet_rise`.
 _RISES = (-0.2, 2.5)
+#: (top/pole)² for an ultraviolet band that is far above the window, and for one that is near.
+_POLES = np.array([[0.1], [0.5]])
 #: With an anchor, every order of interference up to this is tried.
 _EVERY_ORDER = 30
 #: A periodogram cannot count fewer fringes than this.
@@ -77,26 +79,29 @@ def starts(
     wavenumbers = film.beam.wavenumbers
     top = wavenumbers[bright[-1]]
     origin = known.wavenumber if known else wavenumbers[bright[0]]
-    shape = _rise(wavenumbers, top) - _rise(np.array(origin), top)
+    shapes = _rises(wavenumbers, top) - _rises(np.array([origin]), top)
     path = path - np.interp(origin, wavenumbers, path)
 
     indices = np.array([known.n]) if known else _index_grid(film, thickness, top)
     if thickness is None:
         every = _EVERY_ORDER if known else _EVERY_ORDER / 2
         orders = _likely_orders(wavenumbers[bright], measured.log_t[bright], every)
-        trials = np.vstack([_trials(n, top, orders, shape[bright[-1]]) for n in indices])
+        trials = np.vstack([_trials(n, top, orders, shapes[0, bright[-1]]) for n in indices])
     else:
         trials = np.vstack([_trials_at(n, top, thickness) for n in indices])
+    trials = np.vstack([np.c_[trials, np.full(len(trials), i)] for i in range(len(shapes))])
     trials = trials[spread(len(trials), _MOST_TRIALS)]
 
+    # Each trial is now a row of n, its rise, the thickness, and the number of the rise's shape.
     def index(trials: Array, points: Array | slice) -> Array:
-        n0, rise, depth = trials.T[:, :, None]
-        return np.maximum(n0 + rise * shape[points] + path[points] / depth, _LOWEST_N)
+        n0, rise, depth, which = trials.T[:, :, None]
+        shape = shapes[:, points][which[:, 0].astype(int)]
+        return np.maximum(n0 + rise * shape + path[points] / depth, _LOWEST_N)
 
     def costs_at(trials: Array, count: int) -> Array:
         # Points at uneven places, as even ones could fall in step with the fringes.
         points = np.unique(bright[(np.arange(count) * _GOLDEN % 1 * len(bright)).astype(int)])
-        clear = film.take(points).log_t(index(trials, points), trials[:, 2:])
+        clear = film.take(points).log_t(index(trials, points), trials[:, [2]])
         loss = clear - measured.log_t[points]
         scale = np.hypot(2 * measured.noise[points], _allowance(measured.log_t[bright]))
         costs = clearness.cost(loss, scale)
@@ -151,16 +156,16 @@ def _allowance(log_t: Array) -> float:
 
 def _oddness(trials: Array, top: float) -> Array:
     """Return a small cost, so that an ordinary n wins where the data do not choose."""
-    n0, rise, _ = trials.T
+    n0, rise, *_ = trials.T
     odd_n = np.log(n0 / _LIKELY_N) / _LOG_N_SPREAD
     odd_rise = rise / (2 * _typical_rise(n0, top))
     return (odd_n**2 + odd_rise**2) / clearness.INDEPENDENT
 
 
-def _rise(wavenumbers: Array, top: float) -> Array:
-    """Return a Sellmeier term that climbs from 0 to 1 at `top`, and stays there."""
+def _rises(wavenumbers: Array, top: float) -> Array:
+    """Return a Sellmeier term for each pole. It climbs from 0 to 1 at `top`, and stays there."""
     squared = np.minimum(wavenumbers / top, 1) ** 2
-    return squared / (2 - squared)
+    return squared * (1 - _POLES) / (1 - _POLES * squared)
 
 
 def _typical_rise(n: Array | float, top: float) -> Array:

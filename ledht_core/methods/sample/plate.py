@@ -1,11 +1,14 @@
 """n and k of a plate from its transmittance and reflectance, which fix both at each point."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ...base.axis import Axis
 from ...base.findings import Flag
 from ...base.noise import local_noise
+from ...base.transform import Transform
 from ...base.validation import Array
 from .clearness import Measured
 from .misfit import misfit
@@ -33,6 +36,17 @@ _HIDDEN_K = (
     "Where the plate is opaque, n is taken from R as if k were small. That fails in a strong band. "
     'For such a range, ask for "reflectance" alone.'
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Pointwise(Transform):
+    """Stands where a transform would, so that a result says what ran."""
+
+    axis: Axis
+
+    def describe(self) -> dict[str, Any]:
+        """Return its name."""
+        return {"name": "T and R, point by point"}
 
 
 @dataclass(frozen=True, eq=False)
