@@ -11,7 +11,7 @@ from elli.kkr import im2re
 from ledht_core import DataWarning, kramers_kronig, optical_constants
 from ledht_core.base.kramers_kronig import hat_integrals
 from ledht_core.datasets.families import is_unseen
-from ledht_core.datasets.measured import material
+from ledht_core.datasets.measured import MATERIALS, material
 from ledht_core.study.instrument_windows import measurements
 from ledht_core.study.responses import AXES, FAMILIES, random_axis, random_response, relative_rms
 
@@ -131,6 +131,59 @@ def sodium():
         row(name, len(rms), *errors, np.sum(rms < 0.005), f"{covered.mean():.0%}")
 
 
+def near_infrared():
+    columns = ("Mean error", "Root-mean-square error", "Worst liquid", "Points within 2σ")
+    table("Absolute n of the 14 Myers tables, from their own n at 7500 cm⁻¹", "Window", *columns)
+    for low, high in ((650, 4000), (800, 3400), (900, 1800)):
+        x = np.linspace(low, high, 1601)
+        misses, bars = [], []
+        for name in MATERIALS:
+            whole = material(name)
+            anchors = {7500: np.interp(7500, whole.x, whole.n)}
+            found = warned(optical_constants, np.interp(x, whole.x, whole.k), x, anchors=anchors)[0]
+            misses.append(found.n - np.interp(x, whole.x, whole.n))
+            bars.append(found.n_std)
+        squares = np.mean(np.square(misses), axis=1)
+        cells = (np.mean(misses), np.sqrt(squares.mean()), np.sqrt(squares.max()))
+        covered = np.mean(np.abs(misses) < 2 * np.array(bars))
+        row(f"{low}–{high} cm⁻¹", *(f"{cell:.4f}" for cell in cells), f"{covered:.0%}")
+
+
+def stacks():
+    """Each spectrum has five bands of its own, anywhere in the window. Some are cut."""
+    x, rng, shape = np.linspace(650, 4000, 1601), np.random.default_rng(SEED), (4000, 1)
+    epsilon = 2 + 0j
+    for _ in range(5):
+        centre, width = rng.uniform(650, 4000, shape), rng.uniform(15, 150, shape)
+        epsilon += rng.uniform(0.05, 1, shape) * width * centre / (centre**2 - x * (x + 1j * width))
+    loss, k = epsilon.imag.copy(), np.sqrt(epsilon).imag.copy()
+    noise, matrix = rng.normal(0, 1e-3, k.shape), np.ones((len(x), len(x)))
+    cases = {
+        "k, with noise": (k + noise, "k"),
+        "k, noise-free": (k, "k"),
+        "ε″, with noise": (loss + noise, "permittivity"),
+        "ε″, noise-free": (loss, "permittivity"),
+    }
+    table("4,000 different spectra of 1,601 points", "Input", "Time over a matrix product's")
+    for name, (values, quantity) in cases.items():
+        ours, product = race(
+            lambda v=values, q=quantity: warned(kramers_kronig, v, x, quantity=q),
+            lambda v=values: v @ matrix,
+            turns=1,
+        )
+        row(name, f"{ours / product:.1f}")
+
+
+def longest():
+    table("One spectrum of 131,072 points, with an anchor and error bars", "Seconds", "Peak MB")
+    setup = (
+        "x = np.linspace(650, 4000, 131_072)\n"
+        "k = np.sqrt(2 + sum(2e4 / (c * c - x * x - 30j * x) for c in (700, 1100, 2950))).imag"
+    )
+    seconds, mb = isolated("optical_constants(k, x, anchors={2400: 1.41})", setup)
+    row(f"{seconds:.1f}", f"{mb:.0f}")
+
+
 def speed():
     columns = ("First call, s", "Peak MB", "Next call, ms", "pyElli, ms", "pykk, ms")
     table("One spectrum. The peers get an even axis", "Points", "Spacing", *columns)
@@ -166,7 +219,7 @@ def picture():
     top.plot(x, k, "#7b8794", lw=1)
     band = found.n - 2 * found.n_std, found.n + 2 * found.n_std
     bottom.fill_between(x, *band, color="#0072b2", alpha=0.15, lw=0, label="± 2σ")
-    bottom.plot(x, found.n, "#0072b2", lw=1.5, label="LeDHT")
+    bottom.plot(x, found.n, "#0072b2", lw=1.5, label="LeDHT network")
     bottom.plot(x, n, "k:", lw=1, label="Published n")
     top.set(ylabel="k")
     bottom.set(xlabel="Wavenumber (cm⁻¹)", ylabel="n")
@@ -176,4 +229,4 @@ def picture():
 
 
 if __name__ == "__main__":
-    main(axes, tables, sodium, speed, picture)
+    main(axes, tables, sodium, near_infrared, speed, stacks, longest, picture)

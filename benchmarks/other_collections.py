@@ -34,9 +34,10 @@ SET_ASIDE = frozenset(list(_FAMILIES)[:6])
 #: Windows in cm⁻¹.
 SPANS = {name: SETS[name][1] for name in ("FTIR, solids", "Fingerprint", "C–H stretch", "UV-vis")}
 SPANS["O–H stretch"] = [(2400, 3400), (2800, 3800)]
+SPANS["Wide"] = [(4000, 50_000), (400, 7800)]
 
 
-class Window(NamedTuple):
+class Excerpt(NamedTuple):
     """A window with its n made causal, and with the published n if that is causal already."""
 
     group: str
@@ -90,7 +91,9 @@ def windows(set_aside):
                 reaches = x[0] <= 0.9 * low and x[-1] >= 1.1 * high
                 fit = reaches and len(whole.between(low, high).x) >= 10 and np.ptp(part.k) >= 0.01
                 if fit and not any(_repeats(part, other) for other in known):
-                    yield Window(group, family, name, part, window(whole, low, high))
+                    constant = np.median(np.interp(at, x, whole.n) - part.n)
+                    part = part._replace(n=part.n + constant)
+                    yield Excerpt(group, family, name, part, window(whole, low, high))
         known.append(whole)
 
 

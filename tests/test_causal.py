@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.optimize import nnls
 
 from ledht_core import (
     DataWarning,
@@ -16,10 +17,16 @@ from ledht_core import (
     load,
     optical_constants,
 )
-from ledht_core.base.kramers_kronig import Inside, hat_integrals
+from ledht_core.base.kramers_kronig import (
+    Inside,
+    Mirror,
+    hat_integrals,
+    ramp_integrals,
+)
 from ledht_core.base.lineshapes import CAUSAL, peak
 from ledht_core.base.units import UNITS, WAVELENGTHS, to_wavenumber
-from ledht_core.datasets.measured import material
+from ledht_core.datasets.measured import MATERIALS, material
+from ledht_core.methods.optics.causal.selection import select
 from ledht_core.study.responses import AXES, random_axis, random_response, relative_rms
 
 NU = np.linspace(400, 3000, 651)
@@ -46,6 +53,50 @@ def test_the_fast_product_is_the_full_one(shape):
     x = random_axis(rng, shape)
     inside, f = Inside(x), rng.normal(size=(2, len(x)))
     np.testing.assert_allclose(inside(f)[:, ::7], f @ inside.at(x[::7]), atol=1e-6)
+
+
+def test_ramps_and_the_mirror_term_are_their_integrals():
+    at = np.array([0.5, 3.0])
+    for found, v in zip(ramp_integrals(np.array([1.0, 2.0]), at)[0], at, strict=True):
+        bode = quad(lambda u, v=v: np.log(abs((u + v) / (u - v))), 1, 2)[0]
+        assert found == pytest.approx(-bode / np.pi)
+    x = np.geomspace(1, 50, 2000)
+    exact = quad(lambda u: np.sqrt(u) / (u + x[700]), 1, 50)[0] / np.pi
+    assert Mirror(x)(np.sqrt(x)[None])[0, 700] == pytest.approx(exact, rel=1e-5)
+
+
+def test_a_long_axis_from_zero_in_single_precision(monkeypatch):
+    x = np.linspace(0, 1, 1500)
+    f = np.random.default_rng(0).normal(size=(1, len(x)))
+    expected = Inside(x)(f)
+    monkeypatch.setitem(Inside.__init__.__globals__, "_LONG_AXIS", 1000)
+    monkeypatch.setitem(Inside.__init__.__globals__, "_MOST_WEIGHTS", 1000)
+    np.testing.assert_allclose(Inside(x, wanted=slice(0, 900))(f), expected[:, :900], atol=2e-6)
+
+
+def test_the_selection_fits_nearly_as_well_as_full_least_squares():
+    rng = np.random.default_rng(0)
+    x = np.linspace(0, 1, 25)[:, None]
+    matrix = 1 / (1 + ((x - rng.random(200)) / rng.uniform(0.03, 0.3, 200)) ** 2)
+    data = (rng.random((30, 200)) < 0.02) @ matrix.T + rng.normal(0, 0.01, (30, 25))
+    weights = rng.uniform(50, 150, data.shape)
+    amounts = select(matrix, data, weights)
+    ours = np.sum((weights * (amounts @ matrix.T - data)) ** 2, axis=1)
+    best = [nnls(matrix * w[:, None], y * w)[1] ** 2 for y, w in zip(data, weights, strict=True)]
+    assert amounts.min() >= 0
+    # In χ², on 25 values.
+    assert np.median(ours - best) < 1
+    assert np.max(ours - best) < 5
+    np.testing.assert_allclose(select(matrix, data[7:8], weights[7:8])[0], amounts[7], atol=1e-9)
+
+
+def test_a_finding_names_only_the_spectra_that_it_concerns():
+    stack = np.tile(EPSILON.imag, (200, 1))
+    stack[137] += 1 / (1 + ((NU - 2201) / 2.5) ** 2)
+    with pytest.warns(DataWarning):
+        found = optical_constants(stack, NU, quantity="permittivity", keep_spikes=True)
+    (narrow,) = [finding for finding in found.findings if finding.code == "narrow-band"]
+    assert list(narrow.spectra) == [137]
 
 
 @pytest.mark.filterwarnings(EDGES)
@@ -141,6 +192,17 @@ def test_n_at_the_sodium_line_fixes_a_liquids_infrared_n(name, sodium):
     assert np.median(found.n_std) < 0.02
 
 
+@pytest.mark.filterwarnings("ignore::ledht_core.DataWarning")
+def test_an_anchor_in_the_near_infrared_leaves_no_bias():
+    x, misses = np.linspace(650, 4000, 1601), []
+    for whole in map(material, MATERIALS):
+        anchors = {7500: np.interp(7500, whole.x, whole.n)}
+        found = kramers_kronig(np.interp(x, whole.x, whole.k), x, anchors=anchors)
+        misses.append(found - np.interp(x, whole.x, whole.n))
+    assert abs(np.mean(misses)) < 0.0015
+    assert np.sqrt(np.mean(np.square(misses))) < 0.003
+
+
 def test_an_anchors_deviation_weighs_it_and_reaches_the_bars():
     right = INDEX.real[100]
     anchors = {NU[100]: (right, 1e-4), NU[500]: (INDEX.real[500] + 0.05, 0.1)}
@@ -213,12 +275,13 @@ def test_the_result_carries_what_was_assumed_outside():
 def test_values_that_cannot_be_the_quantity_are_named():
     with pytest.warns(DataWarning, match="strongly negative.*n − ik"):
         kramers_kronig(-INDEX.imag, NU, method="dht")
-    with pytest.warns(DataWarning, match="per cent transmittance"):
-        kramers_kronig(95 - 50 * INDEX.imag, NU, quantity="absorbance", thickness=1e4, method="dht")
-    with pytest.warns(DataWarning, match="absorbance reaches 6, where .* no light"):
-        kramers_kronig(
-            np.minimum(40 * INDEX.imag, 6), NU, quantity="absorbance", thickness=9, method="dht"
-        )
+    for values, thickness, words in (
+        (95 - 50 * INDEX.imag, 1e4, "transmittance or reflectance"),
+        (np.minimum(40 * INDEX.imag, 6), 9, "sees no light"),
+    ):
+        with pytest.warns(DataWarning) as caught:
+            kramers_kronig(values, NU, quantity="absorbance", thickness=thickness, method="dht")
+        assert any(words in str(warning.message) for warning in caught)
     with pytest.raises(InputError, match="raw counts"):
         kramers_kronig(4000 - INDEX.imag, NU, quantity="transmittance", thickness=1)
 

@@ -27,10 +27,6 @@ _LEAST_STATED = 1e-13
 _NOTHING = 1e-200
 #: No axis reaches this far.
 _FARTHEST = 1e30
-CONTRADICTED = (
-    "The anchors contradict each other or the data in {count:,} of the spectra, so they are not "
-    "all met. Check their values and positions, or give each a standard deviation."
-)
 
 
 class Anchor(NamedTuple):
@@ -77,9 +73,6 @@ class SmoothErrors(NamedTuple):
     def each_variance(self) -> Array:
         """`variance`, with a column for each shape."""
         return np.broadcast_to(self.variance, (len(self.variance), len(self.shapes)))
-
-
-Source = SmoothErrors
 
 
 def contradiction(rows: Array) -> Flag:
@@ -161,14 +154,6 @@ def groups(anchors: Anchors) -> int:
     points = anchors.weights.shape[1]
     places = np.sort(anchors.weights[~anchors.outside] @ np.arange(points))
     return len(anchors.weights) - int(np.sum(np.diff(places) < CLOSE * points))
-
-
-def meet(
-    g: Array, errors: list[SmoothErrors], white: Array, anchors: Anchors | None
-) -> tuple[Array, Array, int]:
-    """Return what `krige` does, with a count in place of its mask."""
-    g, std, contradicted = krige(g, errors, white, anchors)
-    return g, std, int(contradicted.sum())
 
 
 def krige(

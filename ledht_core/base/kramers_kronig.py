@@ -18,10 +18,13 @@ _SHARPEN = (0.08548, 0.04675, -0.01687, 0.00773)
 _FLOOR = 1e-9
 #: A signal that ends abruptly falls to zero within this share of its last frequency.
 _ABRUPT = 1e-10
+#: Integrals are computed in groups that fit in the cache, but for at least so many hats.
+_AT_ONCE = 12_000
+_LEAST_AT_ONCE = 16
 #: Nodes in ln ν from which the mirror term is interpolated.
 _MIRROR_NODES = 40
 #: A run of at most this many points gets the integral over its neighbours term by term.
-_LEAF = 128
+_LEAF = 160
 #: Points more than this many half-widths from a run's middle, in ln ν, are distant. Their integral
 #: is smooth across the run, and a Chebyshev series of this many terms holds it to about 1e-7.
 _DISTANT = 2.2
@@ -30,37 +33,46 @@ _TERMS = 12
 _WIDEST_RUN = 6
 _NODES = chebyshev.chebpts1(_TERMS)
 _NODES_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1)).T
-#: An axis of more points keeps its weights in single precision, which halves their memory.
+#: An axis of more points keeps its weights in single precision and has runs of half the
+#: length, which saves memory.
 _LONG_AXIS = 40_000
+#: A run is also halved if it would have more weights than this.
+_MOST_WEIGHTS = 1_000_000
 
 
 def hat_integrals(x: Array, at: Array, mirror: int = 1) -> Array:
     """Return the integral at `at` (columns) of each inner point's hat function (rows).
 
     A hat rises from 0 to 1 and falls again, over three neighbours of the ascending `x`. `mirror`
-    is the sign of the mirror term. Any leading axes of `x` and `at` are separate problems.
+    is the sign of the mirror term.
 
     >>> hat_integrals(np.array([1.0, 2.0, 3.0]), np.array([0.0, 5.0])).round(3)
     array([[ 0.333, -0.063]])
     """
-    return (_about_pole(x, at) + mirror * _about_pole(x, -at)) / np.pi
+    total = np.empty((len(x) - 2, len(at)))
+    count = max(_AT_ONCE // len(at), _LEAST_AT_ONCE)
+    for first in range(0, len(total), count):
+        some = x[first : first + count + 2]
+        total[first : first + count] = _about_pole(some, at) + mirror * _about_pole(some, -at)
+    total /= np.pi
+    return total
 
 
 def _about_pole(x: Array, pole: Array) -> Array:
     """Return P∫ hat(ν′)/(ν′ − pole) dν′, for each hat (rows) and pole (columns)."""
-    step = np.diff(x)[..., None]
-    offset = x[..., :, None] - pole[..., None, :]
+    step = np.diff(x)[:, None]
+    offset = x[:, None] - pole
     # At a point itself two logarithms diverge and cancel, so any floor that they share serves.
     distance = np.where(offset == 0, _FLOOR * step.min(), np.abs(offset))
     # The integral of 1 over each step is the logarithm of the ratio of its ends' distances. This
     # form keeps its digits far from the pole.
-    twice_middle = offset[..., :-1, :] + offset[..., 1:, :]
-    nearer = np.minimum(distance[..., :-1, :], distance[..., 1:, :])
+    twice_middle = offset[:-1] + offset[1:]
+    nearer = np.minimum(distance[:-1], distance[1:])
     further_by = np.minimum(step, np.abs(twice_middle))
     level = np.copysign(np.log1p(further_by / nearer), twice_middle)
-    rising = 1 - level * offset[..., :-1, :] / step
+    rising = 1 - level * offset[:-1] / step
     falling = level - rising
-    return np.asarray(rising[..., :-1, :] + falling[..., 1:, :])
+    return np.asarray(rising[:-1] + falling[1:])
 
 
 def window_integrals(x: Array, at: Array) -> Array:
@@ -156,7 +168,7 @@ class Inside:
 
     The signal falls to zero within one step of each end. `mirror` is 1 for an imaginary part,
     which gives the real part less its constant, and −1 for a real part, which gives minus the
-    imaginary part.
+    imaginary part. With `wanted`, the integral is given only at those consecutive points.
 
     >>> x = np.linspace(0, 40, 4001)
     >>> chi = 1 / (1 - x**2 - 0.2j * x)
@@ -164,21 +176,24 @@ class Inside:
     True
     """
 
-    def __init__(self, x: Array, mirror: int = 1) -> None:
+    def __init__(self, x: Array, mirror: int = 1, wanted: slice | None = None) -> None:
         self.x = x
         self._mirror = mirror
         # An axis from zero needs a point below it: the mirror image of the next.
         before = max(2 * x[0] - x[1], 0) if x[0] else -x[1]
         self._padded = np.r_[before, x, 2 * x[-1] - x[-2]]
         self._bend = _second_difference(x)
-        self._dtype = np.float32 if len(x) > _LONG_AXIS else np.float64
-        self._root = self._plan(slice(0, len(x)), slice(0, len(x)), None)
+        long = len(x) > _LONG_AXIS
+        self._dtype = np.float32 if long else np.float64
+        self._leaf = _LEAF // 2 if long else _LEAF
+        everything = slice(0, len(x))
+        self._root = self._plan(wanted or everything, everything, None)
 
     def __call__(self, f: Array) -> Array:
-        """Return the integral of each row of `f`, at each point."""
+        """Return the integral of each row of `f`, at each wanted point."""
         total = np.empty(f.shape)
         self._fill(total, np.asarray(f, float), self._root, np.zeros((len(f), _TERMS)))
-        return total
+        return total[:, self._root.points]
 
     def at(self, positions: Array) -> Array:
         """Return the weights, points by positions, of the integral anywhere. At ∞ it is zero."""
@@ -219,7 +234,8 @@ class Inside:
             near = kept
             if parent is not None:
                 from_parent = _series_terms(parent, nodes) @ _NODES_TO_SERIES
-        if len(x) > _LEAF:
+        too_many = len(x) > 1 and len(x) * (near.stop - near.start) > _MOST_WEIGHTS
+        if len(x) > self._leaf or too_many:
             middle = (points.start + points.stop) // 2
             lower = self._plan(slice(points.start, middle), near, ends)
             upper = self._plan(slice(middle, points.stop), near, ends)

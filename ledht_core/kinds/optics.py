@@ -11,8 +11,8 @@ from ..base.anchors import Anchor, check_anchors
 from ..base.axis import Axis
 from ..base.spectra import Output
 from ..base.stack import Stack
-from ..base.transform import Transform
-from ..base.validation import InputError, check_number
+from ..base.transform import Beyond, Transform
+from ..base.validation import Array, InputError, check_number
 from ..matrix.recipe import Recipe
 from ..methods.optics.index import constants
 from ..methods.optics.relation import Relation
@@ -109,6 +109,12 @@ class FromK(Optical):
                 given, applied.g, applied.std, squared=self.squared, reverse=self.reverse
             )
         return Computed(arrays, flags=applied.flags)
+
+    def beyond(self, rows: Array, transform: Transform) -> Beyond | None:
+        """Return what was assumed outside the window, which an anchor of high n bears on."""
+        with np.errstate(all="ignore"):
+            found = self.relation.beyond(self.signal(rows), transform)
+        return found and found._replace(axis=self.positions(found.axis))
 
     def refuse_unsuitable(self, transform: Transform) -> None:
         """Refuse a transform that takes the other part, or that cannot reach an anchor."""

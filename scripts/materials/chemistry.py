@@ -184,6 +184,37 @@ def semiconductor(rng):
     return _mixed(rng, [index(loss, rng.uniform(1, 1.5), carriers)])
 
 
+def ore(rng):
+    """Return n + ik of an opaque mineral of high index, such as a sulfide or a mixed oxide.
+
+    Strong bands from the near infrared upwards set the index. In the infrared, only their tail,
+    defects, a few carriers and the lattice absorb.
+    """
+    gap = spread(rng, 600, 12_000)
+    loss = np.zeros_like(GRID)
+    for _ in range(rng.integers(1, 5)):
+        centre = gap + spread(rng, 3000, 30_000)
+        width = centre * spread(rng, 0.15, 0.7)
+        loss += spread(rng, 0.2, 1) * band(centre, width, rng.random())
+    tail = float(gap * spread(rng, 0.03, 0.4))
+    above = tail * np.logaddexp(0, ((GRID - float(gap)) / tail).clip(-30))
+    loss *= (above / (above + float(gap * spread(rng, 0.1, 1.5)))) ** float(rng.uniform(0.5, 2))
+    susceptibility = spread(rng, 4, 35)
+    loss *= float(susceptibility / real_part(loss)[0])
+    for _ in range(rng.integers(0, 3)):
+        centre = spread(rng, 500, 7000)
+        height = susceptibility * spread(rng, 0.002, 0.3)
+        loss += height * band(centre, centre * spread(rng, 0.3, 1.5), rng.random() ** 2)
+    for _ in range(rng.integers(0, 5)):
+        centre = spread(rng, 150, 650)
+        loss += spread(rng, 0.5, 40) * band(centre, spread(rng, 4, 50), rng.random() ** 2)
+    carriers = 0
+    if rng.random() < 0.4:
+        plasma = spread(rng, 300, 10_000)
+        carriers = -(plasma**2) / (GRID * (GRID + 1j * spread(rng, 200, 8000)))
+    return _mixed(rng, [index(loss, rng.uniform(1, 2), carriers)])
+
+
 def analytic(rng, count, width, offsets):
     """Return k of some formulas at `offsets` in log ν from a random start, and the start.
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import nnls
 
-from ledht_core.methods.optics.materials.window import dispersion
+from ledht_core.base.kramers_kronig import window_integrals
 
 STEP = 7e-4
 #: Every spectrum is kept at these wavenumbers, even in log ν, so that a shift rescales it.
@@ -19,7 +19,7 @@ def complete(x, n, k):
     fading = np.exp(-2 * far[1:]) * (far[1:] < far[-1])
     whole = np.r_[k[0] * fading[::-1], k, k[-1] * fading].clip(0)
     free = np.r_[1 : len(far) - 1, 1 - len(far) : -1]
-    matrix = dispersion(nodes, at)
+    matrix = window_integrals(nodes, at)
     matrix -= matrix.mean(axis=1, keepdims=True)
     missing = np.interp(at, x, n) - whole @ matrix + whole[free] @ matrix[free]
     missing -= missing.mean()

@@ -1,44 +1,90 @@
-"""The gradient of the training loss with respect to a network's outputs."""
+"""The training loss. `ledht_core.methods.optics.materials.prediction.decode` reads the outputs."""
 
-import numpy as np
+import torch
+from torch.nn import functional
 
-from ledht_core.methods.optics.materials.prediction import LIMITS, SOFT, decode
+from ledht_core.methods.optics.materials.prediction import (
+    BASELINE,
+    BASELINE_DOUBT,
+    GUESS_DOUBT,
+    LIMITS,
+    OUTPUTS,
+    SOFT,
+)
 
 from .examples import QUADRATURE
 
+#: Each term's weight, beside the logarithm of the squared error in n.
+ANCHOR = 0.08
+NODES = 0.015
+BASELINES = 0.02
+SCALES = 0.4
+BAND = 0.1
+EXCESS = 0.1
+#: An error this far below the padded FFT's is small enough to count for less.
+ENOUGH = 0.01
+#: Errors that are small enough, in heights: squared at the anchor, and of the baseline.
+ANCHOR_FLOOR = 1e-4
+BASELINE_FLOOR = 0.002
+#: The anchor's weight among the points at which the error bars are fitted.
+ANCHOR_SHARE = 0.2
+#: Errors of n have long tails, so they are taken to follow Student's t with this many degrees.
+DEGREES = 4
+#: The share of true values that lie beyond each side of the band.
+TAIL = 0.025
+#: No one window may pull on the outputs harder than this.
+LONGEST_PULL = 6
 
-def gradient(outputs, shapes, guess, target, k, floor, padded, anchored, real):
-    """Return the gradient, a row for each window.
+_QUADRATURE = torch.from_numpy(QUADRATURE)
 
-    The main term is the logarithm of the squared error in n. It counts for less once that is 100
-    times below the padded FFT's, and for up to twice as much when it is above.
-    """
-    found = decode(outputs, guess)
-    error = (found.values[:, None] @ shapes)[:, 0] - target
-    squared, padded = error**2 @ QUADRATURE[:, None] + floor, padded + floor
-    weight = 1 / (squared + 0.01 * padded) + squared / (squared**2 + padded**2)
-    pull = 2 * error * QUADRATURE * weight
-    pull[:, -1:] = 0.1 * anchored * error[:, -1:] / (error[:, -1:] ** 2 + 1e-4)
-    values = (shapes @ pull[:, :, None])[:, :, 0]
+
+def loss(outputs, shapes, guess, target, k, floor, padded, anchored, real):
+    """Return the mean loss over some windows. `examples.examples` describes the arguments."""
+    if outputs.requires_grad:
+        outputs.register_hook(_limit_each_pull)
+    kept = outputs.clamp(*LIMITS)
+    log_k, baseline, log_scale, below, above, log_odds = kept.split(list(OUTPUTS.values()), dim=1)
+    nodes = torch.exp(log_k + guess)
+    values = torch.cat([nodes, BASELINE * baseline], dim=1)
+    usual_doubt = functional.pad(GUESS_DOUBT * guess.exp(), (0, 1), value=BASELINE_DOUBT)
+    scales = usual_doubt * log_scale.exp()
+
+    # The error in n counts twice as much where it is above the padded FFT's.
+    error = (values[:, None] @ shapes)[:, 0] - target
+    squared = error**2 @ _QUADRATURE[:, None] + floor
+    padded = padded + floor
+    total = torch.log(squared + ENOUGH * padded) + torch.log(torch.hypot(squared, padded))
+    total = total + ANCHOR * anchored * torch.log(error[:, -1:] ** 2 + ANCHOR_FLOOR)
 
     # n alone does not fix k at each node, so k and the baseline are drawn to their true values too.
-    nodes, true = found.values[:, :-1], k[:, :-1].clip(0)
-    miss = np.log((nodes + SOFT) / (true + SOFT))
-    values[:, :-1] = nodes * (values[:, :-1] + 0.015 * miss.clip(-1, 1) / (nodes + SOFT))
-    values[:, -1] = 0.01 * values[:, -1] + 0.1 * ((found.values - k)[:, -1] / 0.002).clip(-1, 1)
+    miss = torch.log((nodes + SOFT) / (k[:, :-1].clamp(0) + SOFT))
+    total = total + NODES * _huber(miss)
+    total = total + BASELINES * _huber((values[:, -1:] - k[:, -1:]) / BASELINE_FLOOR)
 
-    # The scales maximise the likelihood of the error under Student's t with 4 degrees of freedom.
-    squares, variances = shapes**2, found.scales**2
-    variance = (variances[:, None] @ squares)[:, 0] + floor
-    pull = (1 - 5 * error**2 / (4 * variance + error**2)) / variance
-    pull *= np.hstack([np.tile(QUADRATURE[:-1], (len(pull), 1)), 0.2 * anchored])
-    scales = 0.4 * variances * (squares @ pull[:, :, None])[:, :, 0]
+    # The error bars and the band describe the prediction, and do not move it.
+    variance = (scales[:, None] ** 2 @ shapes**2)[:, 0] + floor
+    surprise = torch.log1p(error.detach() ** 2 / (DEGREES * variance))
+    unlikely = (variance.log() + (DEGREES + 1) * surprise) / 2
+    at_anchor = ANCHOR_SHARE * anchored * unlikely[:, -1:]
+    total = total + SCALES * (unlikely @ _QUADRATURE[:, None] + at_anchor)
+    total = total + BAND * (_pinball(below, miss.detach()) + _pinball(above, -miss.detach()))
 
-    # The band is a pair of quantiles, and the trust is a classifier's probability.
-    down, up = (
-        0.1 * (0.025 - beyond.astype("f4")) for beyond in (true < found.low, true > found.high)
-    )
-    total = np.hstack([values, scales, down, up, found.trust - real])
-    # An output that `decode` clips would otherwise be pushed on for ever.
-    total = np.where(outputs == outputs.clip(*LIMITS), total, 0.1 * np.sign(outputs))
-    return total / np.maximum(1, np.linalg.norm(total, axis=1, keepdims=True) / 6)
+    total = total + functional.binary_cross_entropy_with_logits(log_odds, real, reduction="none")
+    # An output that is clamped would otherwise never come back.
+    total = total + EXCESS * (outputs - kept).abs().sum(dim=1, keepdim=True)
+    return total.mean()
+
+
+def _huber(miss):
+    each = functional.huber_loss(miss, torch.zeros_like(miss), reduction="none")
+    return each.sum(dim=1, keepdim=True)
+
+
+def _pinball(bound, value):
+    """Return the loss that is least if `value` passes `bound` in a share `TAIL` of the cases."""
+    return (TAIL * bound + (value - bound).relu()).sum(dim=1, keepdim=True)
+
+
+def _limit_each_pull(gradient):
+    length = len(gradient) * gradient.norm(dim=1, keepdim=True)
+    return gradient / (length / LONGEST_PULL).clamp(1)

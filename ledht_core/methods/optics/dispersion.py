@@ -14,6 +14,10 @@ from ...base.validation import Array
 
 #: ν_D, in cm⁻¹.
 SODIUM = 16_969.0
+#: The share was set between the sodium line and tables of infrared n. Those take their level from
+#: a measurement near this wavenumber, which is 1.54 µm, and have no dispersion below it. So none is
+#: subtracted there, and what a real liquid has is left to the error bars.
+_LEVEL_BELOW = 6500.0
 #: One term no longer describes the rise beyond this many times ν_D, nor a liquid's beyond that.
 _FARTHEST = 3
 _FARTHEST_FOR_LIQUIDS = 2
@@ -81,8 +85,16 @@ def allow_for(
     doubt = share_doubt * strength * (rise - (x[-1] / SODIUM) ** 2).clip(0)
     share = np.interp(values[above].mean(), _TYPICAL_INDICES, _TYPICAL_SHARES)
     size = np.where(organic, share * strength[above].mean(), 0)[:, None]
-    moved = anchors._replace(values=values - size * rise, std=np.hypot(anchors.std, doubt))
-    return moved, size * (x / SODIUM) ** 2, organic
+    moved = anchors._replace(
+        values=values - size * _above_level(rise), std=np.hypot(anchors.std, doubt)
+    )
+    return moved, size * _above_level((x / SODIUM) ** 2), organic & (at[above].max() > _LEVEL_BELOW)
+
+
+def _above_level(rise: Array) -> Array:
+    """Return (ν/ν_D)², counted from where the tables are level, and still 1 at the sodium line."""
+    start = (_LEVEL_BELOW / SODIUM) ** 2
+    return np.asarray((rise - start).clip(0) / (1 - start))
 
 
 def _could_be_liquid(at: Array, n: Array) -> bool:

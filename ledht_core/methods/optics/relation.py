@@ -13,7 +13,7 @@ import numpy as np
 from ...base.anchors import Anchor, Anchors, point_anchors
 from ...base.axis import Axis
 from ...base.kramers_kronig import Mirror
-from ...base.transform import Applied, Transform
+from ...base.transform import Applied, Beyond, Transform
 from ...base.validation import Array
 from . import dispersion
 
@@ -82,6 +82,11 @@ class Relation:
         result = applied.g + added if self.reverse else added - applied.g
         flags = [*applied.flags, dispersion.note(organic)]
         return applied._replace(g=result, flags=flags)
+
+    def beyond(self, f: Array, transform: Transform) -> Beyond | None:
+        """Return what the transform assumes of each row outside the window, if it says."""
+        anchors, _, _ = self._terms(f, transform)
+        return transform.beyond(f, anchors)
 
     def _terms(self, f: Array, transform: Transform) -> tuple[Anchors | None, Array | float, Array]:
         """Return the anchors for ℋ, what the result has besides ℋ, and the organic rows."""

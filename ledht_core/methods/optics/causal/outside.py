@@ -39,6 +39,9 @@ _NOISE_ORDER = 4
 _NEAR_POINTS = 60
 _LEAST_NOISE_POINTS = 9
 _NEAR_CELLS = 10
+#: The search stops short of the last digits, which leaves a slow miss that more responses would
+#: remove. So a polynomial is not counted as misfit. It has one term to this many cells.
+_CELLS_PER_TERM = 3
 #: How closely responses are expected to follow noise-free data at the edge. That tolerance grows
 #: by as much again with each such depth.
 _TOLERANCE = 1e-3
@@ -102,7 +105,11 @@ class Edge:
         self._points = inward[used]
         self._counts = np.array([len(cell) for cell in cells])
         self._starts = np.cumsum(self._counts) - self._counts
-        self._tolerance = _TOLERANCE * (1 + run_means(depth[used], self._starts) / _TOLERANCE_DEPTH)
+        cell_depth = run_means(depth[used], self._starts)
+        self._tolerance = _TOLERANCE * (1 + cell_depth / _TOLERANCE_DEPTH)
+        near_depth = cell_depth[:_NEAR_CELLS]
+        slow = np.vander(near_depth, len(near_depth) // _CELLS_PER_TERM)
+        self._without_slow = np.eye(len(slow)) - slow @ np.linalg.pinv(slow)
 
         end = nodes[0] / np.exp(_FADE) if side < 0 else nodes[-1] * np.exp(_FADE)
         some = x[:: 1 + len(x) // _EFFECT_POINTS]
@@ -150,7 +157,7 @@ class Edge:
         amounts = select(self._matrix, data, weights)
 
         nearest = cells[:, :_NEAR_CELLS]
-        miss = nearest - amounts @ self._matrix[: nearest.shape[1]].T
+        miss = (nearest - amounts @ self._matrix[: nearest.shape[1]].T) @ self._without_slow
         unexplained = np.sqrt(np.mean(miss**2, axis=1) + noise**2)
         misfit = unexplained / (np.abs(nearest).max(axis=1) + _NO_MISFIT * height)
         return amounts @ self._outside, misfit

@@ -75,7 +75,7 @@ class Causal(Transform):
         self._above = self.nodes > self.x[0]
         below = int(np.sum(~self._above))
         self._window = slice(below, below + axis.n)
-        self._inside = Inside(self._join(self.nodes, self.x))
+        self._inside = Inside(self._join(self.nodes, self.x), wanted=self._window)
 
     @property
     def causal(self) -> bool:
@@ -102,7 +102,7 @@ class Causal(Transform):
         several = anchors is not None and len(anchors.weights) > 1
         outside = self.outside(f, anchors, errors=std or several, check=check)
         whole = self._join(outside.values, f)
-        g = np.subtract(-outside.added, self._inside(whole)[:, self._window])
+        g = np.subtract(-outside.added, self._inside(whole))
         flags = [*outside.flags, *narrow_bands(f)] if check else []
 
         to_far_anchors = None
@@ -196,7 +196,7 @@ class Causal(Transform):
         """What each of the `error_shapes` does to the real part in the window."""
         shapes = self.error_shapes
         whole = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
-        return self._inside(whole)[:, self._window]
+        return self._inside(whole)
 
     def _errors(
         self, sizes: Array, anchors: Anchors | None, to_far_anchors: Array | None
