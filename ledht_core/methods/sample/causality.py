@@ -1,5 +1,6 @@
 """The Kramers–Kronig relation from k to n, as the inversions use it."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +31,22 @@ class Causality:
     def apply(self, k: Array, bars: bool) -> Applied:
         """Return n with the transform's flags, and with its error bars if `bars` is true."""
         return self.relation.apply(k, self.transform, std=bars)
+
+    def with_one_anchor_inside(self) -> "Causality":
+        """Return the relation without all but the first of the anchors within the window."""
+        known = self.anchors
+        if known is None or len(self.inside.weights) <= 1:
+            return self
+        kept = known.outside.copy()
+        kept[kept.argmin()] = True
+        relation = copy(self.relation)
+        relation.anchors = known._replace(
+            weights=known.weights[kept],
+            values=known.values[:, kept],
+            std=np.broadcast_to(known.std, len(kept))[kept],
+            beyond=None if known.beyond is None else known.beyond[kept],
+        )
+        return Causality(relation, self.transform)
 
     @cached_property
     def inside(self) -> Anchors:

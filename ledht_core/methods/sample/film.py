@@ -11,7 +11,7 @@ from . import fringes
 from .causality import Causality
 from .clearness import Measured
 from .fringes import Known, Start, count_fringes
-from .misfit import misfit
+from .misfit import misfit, running_mean
 from .settle import unsettled
 from .signs import has_fringes
 from .slab import Slab
@@ -29,6 +29,8 @@ _LEAST_EXPLAINED = 0.25
 _LOOSEST = 0.05
 #: A misfit of less than this in T is within what spectrometers and real samples do.
 _PHOTOMETRIC_FLOOR = 0.01
+_DIM = 0.03
+_DIM_RUN = 9
 _CAUSES = (
     "More light gets through than a clear sample would pass. Check the thickness, the anchor and "
     "any substrate, and whether the background was air or the bare substrate."
@@ -73,8 +75,10 @@ class Transmission:
         thickness = np.reshape(found.thickness, (-1, 1))
         k = np.maximum(found.k, 0)
         residual = transmittance - self.slab.transmittance(found.n + 1j * k, thickness)
+        # Where little light gets through, the noise of k would pass for narrow bands.
+        steady_k = np.where(transmittance < _DIM, running_mean(found.k, _DIM_RUN), found.k)
         flags = [
-            *causality.apply(found.k, bars=False).flags,
+            *causality.with_one_anchor_inside().apply(steady_k, bars=False).flags,
             misfit(transmittance, residual, _PHOTOMETRIC_FLOOR, _CAUSES),
             unsettled(found.unsettled, "Check the thickness and the anchor."),
             opaque(found.opaque),
@@ -149,8 +153,10 @@ class Transmission:
         wavenumbers = self.slab.beam.wavenumbers
         known = None
         if causality.anchors is not None:
-            places = causality.inside.weights @ wavenumbers
-            known = Known(np.median(places if len(places) else wavenumbers), causality.typical_n)
+            inside = causality.inside
+            known = Known(np.median(wavenumbers), causality.typical_n)
+            if len(inside.weights):
+                known = Known(inside.weights[0] @ wavenumbers, inside.values[0, 0])
         if self.slab.substrate is not None:
             path = fringes.band_path(self.slab, measured, causality)
             return fringes.starts(self.slab, measured, known, self.thickness, path, lossy)

@@ -119,13 +119,15 @@ class Inversion:
     def __post_init__(self) -> None:
         self._k = np.zeros(len(self.start.n))
         self._k = self._linear(*self.start).k
+        # Further anchors tell of the dispersion of unseen bands, so they are left to step 3.
+        self._relation = self.causality.with_one_anchor_inside()
         bars = self.causality.transform.has_error_bars
-        std = self.causality.apply(self._k[None], bars).std
+        std = self._relation.apply(self._k[None], bars).std
         self._n_std = np.zeros(len(self._k)) if std is None else std[0]
         self._fringed = count_fringes(self.slab, self.measured, *self.start) >= _ENOUGH_FRINGES
         self._shapes = self._dispersion_shapes()
         self._grey = self._grey_shapes()
-        self._prior = self._prior_precision()
+        self._at_anchors, self._anchor_std = self._anchor_rows()
 
     def run(self) -> Found:
         """Repeat the three steps until they change nothing."""
@@ -189,7 +191,7 @@ class Inversion:
 
     def _causal_n(self, k: Array) -> Array:
         """Step 2. With no anchor, n keeps the start's level until step 3 moves it."""
-        n = self.causality.n(k[None])[0]
+        n = self._relation.n(k[None])[0]
         if self.causality.anchors is None:
             return n + np.median(self.start.n - n)
         return n
@@ -204,10 +206,12 @@ class Inversion:
         variance = self.measured.noise**2 + PHOTOMETRIC**2 * len(n) / INDEPENDENT
         if self.lossy:
             variance = variance + clearness.band_error(loss) ** 2 * len(n) / INDEPENDENT
+        prior = np.eye(len(effects)) + self._at_anchors.T @ self._at_anchors
+        pull = self._at_anchors.T @ (self._anchor_misses(causal_n) / self._anchor_std)
         for _ in range(1 if self.lossy else _REWEIGHTINGS):
             weights = (~self.measured.opaque if self.lossy else self._weights(loss)) / variance
-            normal = (effects * weights) @ effects.T + self._prior
-            amounts = -np.linalg.solve(normal, effects @ (weights * unfitted))
+            normal = (effects * weights) @ effects.T + prior
+            amounts = np.linalg.solve(normal, pull - effects @ (weights * unfitted))
             loss = unfitted + amounts @ effects
         fitted_n = causal_n + amounts[: len(self._shapes)] @ self._shapes
         return _Fit(fitted_n, amounts, effects, weights, normal, loss)
@@ -248,18 +252,22 @@ class Inversion:
         within = wavenumbers.clip(*wavenumbers[self.measured.clearest[[0, -1]]])
         return clearness.grey_shapes(within, 2, clearness.CLEAR)
 
-    def _prior_precision(self) -> Array:
-        """Return the inverse covariance of the unknowns. The shapes must leave the anchors met."""
+    def _anchor_rows(self) -> tuple[Array, Array]:
+        """Return how each unknown moves n at each anchor, in its deviations; and those."""
         inside = self.causality.inside
-        at = self._shapes @ inside.weights.T
+        moves = inside.weights @ self._shapes.T
         std = np.hypot(inside.std, _TOLERANCE / 3)
         if self.causality.anchors is not None and not len(inside.weights):
-            at = self._shapes.mean(axis=1, keepdims=True)
-            std = np.hypot(np.median(self._n_std), _LEAST_BEND)
-        count = len(self._shapes)
-        precision = np.eye(count + len(self._grey) + 1)
-        precision[:count, :count] += (at / std**2) @ at.T
-        return precision
+            # An anchor outside the window fixes the mean of n, as well as the transform can.
+            moves = self._shapes.mean(axis=1)[None]
+            std = np.hypot([np.median(self._n_std)], _LEAST_BEND)
+        return np.pad(moves / std[:, None], [(0, 0), (0, len(self._grey) + 1)]), std
+
+    def _anchor_misses(self, n: Array) -> Array:
+        inside = self.causality.inside
+        if not len(inside.weights):
+            return np.zeros(len(self._anchor_std))
+        return inside.values[0] - inside.weights @ n
 
     def errors(self, found: Found) -> tuple[Array, Array, float]:
         """Return the standard deviations of n and k, and that of the thickness as a share."""
