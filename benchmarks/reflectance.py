@@ -33,16 +33,21 @@ def solve(x, values, **options):
     return n + 1j * k, n_std + 1j * k_std
 
 
+def z_scores(miss, std):
+    return abs(np.r_[miss.real / std.real, miss.imag / std.imag])
+
+
 def score(window, noise, rng):
     """Return the errors of constant ends, of those with k ≥ 0 and of the default, and z-scores."""
     index, values = measure(window.constants, noise, rng)
     plain, _ = solve(window.constants.x, values, ends="constant")
     r = abs((plain - 1) / (plain + 1))
     passive = np.where(plain.imag < 0, (1 + r) / (1 - r), plain)
-    found, std = solve(window.constants.x, values)
+    found, std = solve(window.constants.x, values, scale_std=0)
+    high, high_std = solve(window.constants.x, np.minimum(1.05 * values, 0.999))
     errors = [np.mean(abs(each - index) ** 2) / np.var(index) for each in (plain, passive, found)]
-    z = np.r_[(found - index).real / std.real, (found - index).imag / std.imag]
-    return *errors, np.mean(abs(z) < 2), np.mean(abs(z) < 1)
+    z = z_scores(found - index, std)
+    return *errors, np.mean(z < 2), np.mean(z < 1), np.mean(z_scores(high - index, high_std) < 2)
 
 
 def accuracy():
@@ -50,8 +55,8 @@ def accuracy():
     for noise in (1e-3, 5e-3):
         table(
             f"Noise of {noise} √R",
-            *("Set", "Windows", "Constant ends", "Learned ends", "Gain", "Gain over k ≥ 0"),
-            *("Wins", "Within 2σ", "Within 1σ"),
+            *("Set", "Windows", "Constant ends", "Network", "Gain", "Gain over k ≥ 0"),
+            *("Wins", "Within 2σ", "Within 1σ", "Within 2σ, R 5% high"),
         )
         for name in SETS:
             scores = np.array([score(window, noise, rng) for window in unseen(name)])
@@ -61,7 +66,7 @@ def accuracy():
             row(name, len(ours), *(f"{m:.3g}" for m in medians), *(f"{s:.0%}" for s in shares))
             if noise == 1e-3:
                 losses += zip(plain / ours, plain, ours, unseen(name), strict=True)
-    table("The worst windows", "Substance", "Family", "Window", "Constant", "Learned", "Gain")
+    table("The worst windows", "Substance", "Family", "Window", "Constant ends", "Network", "Gain")
     for gain, plain, ours, found in sorted(losses, key=lambda loss: loss[0])[:6]:
         span = "{:.0f}–{:.0f}".format(*found.constants.x[[0, -1]])
         row(
@@ -80,12 +85,13 @@ def picture():
         window.constants.x,
         measure(window.constants, 1e-3, np.random.default_rng(0)),
     )
-    (found, std), (plain, _) = solve(x, values), solve(x, values, ends="constant")
+    found, std = solve(x, values)
+    plain, _ = solve(x, values, ends="constant")
     figure, axes = plt.subplots(1, 3, figsize=(10, 3), layout="constrained")
     axes[0].plot(x, values, "k", lw=1)
     for axis, part in zip(axes[1:], (np.real, np.imag), strict=True):
         axis.fill_between(x, part(found - 2 * std), part(found + 2 * std), alpha=0.2, lw=0)
-        axis.plot(x, part(found), label="Learned ends, ±2σ")
+        axis.plot(x, part(found), label="LeDHT network, ±2σ")
         axis.plot(x, part(plain), label="Constant ends")
         axis.plot(x, part(index), "k--", lw=1, label=f"Al₂O₃ ({window.page})")
     for axis, name in zip(axes, "Rnk", strict=True):

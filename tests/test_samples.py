@@ -205,6 +205,20 @@ def test_a_thin_film_is_clear_where_it_is_clear_and_predicts_another():
     assert not warned(found) - {"cut-band"}
 
 
+def test_the_tails_of_a_band_are_not_taken_for_dispersion():
+    index = np.sqrt(2.4 + 6e7 / (4e8 - (1e7 / NM) ** 2 - 1.5e10j / NM))
+    found = film(film_of(index, 0.096), index, thickness=0.096)
+    assert abs(found.n + 1j * found.k - index).max() < 0.02
+
+
+def test_a_film_meets_all_its_anchors():
+    anchors = {NM[point]: OXIDE[point].real for point in (300, 50, 150)}
+    found = film(noisy(film_of(OXIDE, 0.3), 1e-3), OXIDE, anchors=anchors)
+    np.testing.assert_allclose(found.n[[300, 50, 150]], list(anchors.values()), atol=5e-4)
+    assert found.thickness == pytest.approx(0.3, rel=0.002)
+    assert not warned(found) - {"cut-band"}
+
+
 @pytest.mark.parametrize(
     ("index", "thickness", "anchored"),
     [(OXIDE, 0.35, True), (OXIDE, 1.2, False), (POLYMER, 0.8, True), (OXIDE + 0.005j, 1.5, True)],

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.binning import run_means
 from ...base.noise import estimate_noise, local_noise
 from ...base.validation import Array
 from ..optics.dispersion import SODIUM
@@ -32,6 +33,10 @@ _BUMP_HEIGHT = 5
 _BUMP_WIDTH = 0.9
 _SMOOTH_ERROR = 0.01
 _BAND_ERROR = 0.15
+#: A k above this is a band. An electronic one has a half width of about this share of its position.
+_BAND_K = 0.03
+_BAND_HALF_WIDTH = 0.05
+_TAIL_RUNS = 64
 #: Below this share of the highest T, a point says little of n.
 _DIM = 0.1
 #: A dim band that covers less than this share of the points does not end a bright run.
@@ -87,6 +92,15 @@ def bumps(wavenumbers: Array, count: int) -> Array:
 def band_error(loss: Array) -> Array:
     """Return how far such bumps may miss a loss. A strong one is a band, and may have any shape."""
     return _SMOOTH_ERROR * abs(loss) + _BAND_ERROR * loss**2
+
+
+def tails(wavenumbers: Array, k: Array) -> Array:
+    """Return the k that the bands would have at each point, if their tails were Lorentzian."""
+    starts = np.unique(np.arange(_TAIL_RUNS) * len(k) // _TAIL_RUNS)
+    areas = np.add.reduceat((k - _BAND_K).clip(0) * np.gradient(wavenumbers), starts)
+    centres = run_means(wavenumbers, starts)[:, None]
+    half_width = _BAND_HALF_WIDTH * centres
+    return areas @ (half_width / np.pi / ((wavenumbers - centres) ** 2 + half_width**2))
 
 
 def weights(loss: Array, scale: Array | float) -> Array:

@@ -125,6 +125,7 @@ class Inversion:
         std = self._relation.apply(self._k[None], bars).std
         self._n_std = np.zeros(len(self._k)) if std is None else std[0]
         self._fringed = count_fringes(self.slab, self.measured, *self.start) >= _ENOUGH_FRINGES
+        self._beyond_tails = self._weights_of_tails()
         self._shapes = self._dispersion_shapes()
         self._grey = self._grey_shapes()
         self._at_anchors, self._anchor_std = self._anchor_rows()
@@ -224,7 +225,15 @@ class Inversion:
         seen = ~self.measured.opaque
         error_variance = 2 * np.mean(np.minimum(loss * seen, 0) ** 2)
         scale = 2 * np.sqrt(self.measured.noise**2 / run + PHOTOMETRIC**2 + error_variance)
-        return seen * clearness.weights(loss, scale)
+        return seen * clearness.weights(loss, scale) * np.where(loss > 0, self._beyond_tails, 1)
+
+    def _weights_of_tails(self) -> Array | float:
+        """Return how far a small loss may be laid to n. With no fringes, it may be a band's tail."""
+        if self._fringed or self.fit_thickness or self.causality.anchors is None:
+            return 1.0
+        depth = self.slab.depth(self.start.thickness)
+        loss = depth * clearness.tails(self.slab.beam.wavenumbers, self._k)
+        return clearness.weights(loss, PHOTOMETRIC)
 
     def _dispersion_shapes(self) -> Array:
         """Return what bands beyond the window may add to n, each at one standard deviation."""
