@@ -21,6 +21,7 @@ from test_data_page import (
     saved,
     traces,
     upload,
+    warned,
 )
 
 from ledht_core.app.state import analysis
@@ -97,7 +98,7 @@ def test_each_case_shows_only_its_own_options(page):
     answer(page, "CaF2")
     assert {"substrate", "background", "angle"} < offered(page)
     assert "reflectance" not in offered(page)
-    assert options(page).widgets["angle_std"] in page.controls.back.children
+    assert options(page).widgets["angle_std"] in page.controls.groups["more"].children
     pick(page.controls.picker, "plate")  # The substrate, now out of sight, is out of the request.
     assert "substrate" not in offered(page)
     assert page.result().request.options == {"sample": "plate", "thickness": 5}
@@ -132,6 +133,16 @@ def test_a_plate_takes_its_reflectance_from_an_upload(page):
     upload(page.controls.uploads["reflectance"], "r.csv", csv("cm-1,R", X, reflected))
     move(page.controls.form, low="1100")
     np.testing.assert_allclose(check_code(page)[0], INDEX.real[X >= 1100], atol=0.01)
+
+
+def test_a_plates_reflectance_alone_is_told_what_it_lacks(page):
+    upload(page.upload, "r.csv", csv("cm-1,Reflectance", X, pane(5)[1]))
+    assert "Measured as: One surface" in page.title.value
+    pick(page.controls.picker, "plate")
+    assert page.answer.result is None
+    assert "open its transmittance" in page.controls.question.widget.children[1].value
+    pick(page.controls.picker, "surface")
+    assert page.result().plan.kind.name == "reflectance"
 
 
 def test_a_films_fitted_thickness_is_stated(page):
@@ -238,7 +249,7 @@ def test_the_readers_findings_are_shown_once_and_before_any_result(page):
     assert not any(opening in words for words in listed(page.notes))
     upload(page.upload, "a.jdx", jcamp("##DATA PROCESSING=ATR correction", INDEX.imag))
     assert page.answer.result is None
-    assert "corrected for ATR" in listed(page.alerts)[0]
+    assert "corrected for ATR" in warned(page)[0]
 
 
 def test_the_provenance_names_the_file_and_its_command_makes_the_download(page):

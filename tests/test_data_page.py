@@ -3,9 +3,10 @@
 import io
 import json
 import random
+import re
 import shlex
 import warnings
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 
 import numpy as np
@@ -75,8 +76,16 @@ def options(page):
 
 def offered(page):
     """Return the options that have a control on the page."""
-    shown = page.controls.front.children + page.controls.back.children
+    shown = [widget for group in page.controls.groups.values() for widget in group.children]
     return {name for name, widget in options(page).widgets.items() if widget in shown}
+
+
+def warned(page):
+    """Return the warnings that the page lists."""
+    found = (
+        re.search('"ledht-warning"><b>.*?</b> (.*)</p>', a.words.value) for a in page.alerts.lines
+    )
+    return [unescape(match[1]) for match in found if match]
 
 
 def traces(page):

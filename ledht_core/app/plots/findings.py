@@ -13,6 +13,8 @@ from .base import Trace, line, tint
 _LEVELS = {"repair": ("Repaired", "#00b8d9"), "warning": ("Warning", "#ff5630")}
 #: A value that was repaired is drawn at most this share of the curve's range away from it.
 _FURTHEST = 0.3
+#: More repaired points than this show their numbers only under the pointer.
+_MOST_NUMBERED = 5
 
 
 def ranges(findings: Sequence[Finding], index: int, axis: str = "x") -> list[dict[str, Any]]:
@@ -47,8 +49,8 @@ def ranges(findings: Sequence[Finding], index: int, axis: str = "x") -> list[dic
 def repairs(x: Array, raw: Array, repaired: Array, curve: Array) -> list[Trace]:
     """Return marks where `raw` was repaired: on the `curve` that is drawn, and as it was read.
 
-    The curve may be the repaired values less a dark. A value far off it, such as −9999, is drawn
-    near it, so as not to flatten it, and keeps its number under the pointer.
+    The curve may be the repaired values less a dark. A value far off it, such as −9999, would
+    flatten it, and so is drawn as an arrowhead with its number.
     """
     changed = (raw != repaired) & np.isfinite(repaired)
     if not changed.any():
@@ -56,15 +58,20 @@ def repairs(x: Array, raw: Array, repaired: Array, curve: Array) -> list[Trace]:
     name, colour = _LEVELS["repair"]
     low, high = np.nanmin(curve), np.nanmax(curve)
     spare = _FURTHEST * (high - low)
-    as_read = np.clip((raw + (curve - repaired))[changed], low - spare, high + spare)
+    as_read = (raw + (curve - repaired))[changed]
+    drawn = np.clip(as_read, low - spare, high + spare)
+    symbols = np.select([as_read > drawn, as_read < drawn], ["triangle-up", "triangle-down"], "x")
+    numbers = [f"{value:.6g}" for value in raw[changed]]
     ring = {"symbol": "circle-open", "size": 8, "color": colour, "line": {"width": 2}}
-    cross = {"symbol": "x", "size": 7, "color": colour}
+    cross = {"symbol": symbols.tolist(), "size": 8, "color": colour}
     points: dict[str, Any] = {"like": "Input", "mode": "markers", "cliponaxis": False}
     # Set afterwards, because `line` would thin a long list of points.
     read = {
         "x": x[changed],
-        "y": as_read,
-        "text": [f"{value:.6g}" for value in raw[changed]],
+        "y": drawn,
+        "mode": "markers+text" if len(numbers) <= _MOST_NUMBERED else "markers",
+        "text": numbers,
+        "textposition": "middle right",
         "hovertemplate": "%{x}: %{text}",
     }
     return [

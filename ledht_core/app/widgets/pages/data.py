@@ -200,7 +200,8 @@ class DataPage(DataState):
         if answer.result:
             made = answer.result.plan
             title = f"{made.kind.title}: {title}"
-            method = f"<p>Method: {escape(method_name(made.transform))}</p>"
+            setup = f"Measured as: {answer.setup.title}. " if answer.setup else ""
+            method = f"<p>{setup}Method: {escape(method_name(made.transform))}.</p>"
         self.title.value = f"<h2>{escape(title)}</h2>{method}"
         return title
 

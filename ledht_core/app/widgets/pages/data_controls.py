@@ -16,7 +16,7 @@ from ...state.designs import Design
 from ...state.job import File
 from ..controls import Form, box, choice, entry, heading, show, text
 from ..frontend import Guard, Upload
-from .data_options import OptionControls
+from .data_options import Groups, OptionControls
 from .data_questions import HOW, Question, SetupPicker
 from .data_state import TUNED, DataState
 from .parts import Fold
@@ -66,16 +66,18 @@ class JobControls:
         self._how_read = text("ledht-help")
         self._setup_words = text("ledht-help")
         self._measured = box("ledht-measured", heading(HOW), self.picker, self._setup_words)
-        self.front = box("ledht-controls")
-        self.back = box("ledht-controls")
+        #: A box for each of the groups of options.
+        self.groups = {name: box("ledht-controls") for name in Groups._fields}
         self._reread = Fold("Read it another way", self._how_read, *reading.fields.values())
-        self._more = Fold("More options", self.back, form.fields["method"])
+        self._more = Fold("More options", self.groups["more"], form.fields["method"])
         self._task = box(
             "ledht-controls",
             self._measured,
-            self.front,
+            self.groups["measurement"],
             heading("What to compute"),
-            *form.pick("kind unit low high"),
+            *form.pick("kind unit"),
+            self.groups["result"],
+            *form.pick("low high"),
             self._more,
         )
         self.widget = box("ledht-controls", self.understood, self._reread, self._task)
@@ -105,9 +107,9 @@ class JobControls:
         self.picker.chosen = answer.setup_name
         self._setup_words.value = answer.setup.words if answer.setup else ""
         show(self._measured, bool(answer.setup))
-        front, back = options.show(answer) if options and answer.asks != "sample" else ([], [])
-        self.front.children = front
-        self.back.children = back
+        groups = options.show(answer) if options and answer.asks != "sample" else Groups()
+        for name, controls in groups._asdict().items():
+            self.groups[name].children = controls
         if answer.problem or answer.job.method:
             self._more.unfold()
 

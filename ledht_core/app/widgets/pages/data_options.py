@@ -1,8 +1,8 @@
 """A control for each option that a kind declares."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
@@ -65,6 +65,17 @@ class _Names:
         self.form.put(**{name: name in typed.split() for name in self.form.fields})
 
 
+class Groups(NamedTuple):
+    """The controls that apply, by where they stand on the page."""
+
+    #: Under the drawings.
+    measurement: Sequence[Any] = ()
+    #: Under "What to compute".
+    result: Sequence[Any] = ()
+    #: Folded away.
+    more: Sequence[Any] = ()
+
+
 class OptionControls:
     """The controls of one kind. `change` gets an option's name and what was typed."""
 
@@ -85,22 +96,24 @@ class OptionControls:
             with_upload = name in uploads and box("ledht-option", field, row(uploads[name]))
             self.widgets[name] = with_upload or field
 
-    def show(self, answer: Answer) -> tuple[list[Any], list[Any]]:
-        """Set the controls that apply, and return those wanted in sight and then the others."""
+    def show(self, answer: Answer) -> Groups:
+        """Set the controls that apply to the answer's case, and return them."""
         options = {name: o for name, o in answer.options.items() if name in self.widgets}
         for name, option in options.items():
             self._put(name, option, answer)
         options.pop(answer.asks, None)  # Its control stands under the question.
 
-        details = answer.setup.details if answer.setup else ()
-        front = [name for name in details if name in options]
-        for name, option in options.items():
-            always = option.type in ("anchors", "names")
-            if name not in front and (always or not (answer.setup or option.advanced)):
-                front.append(name)
-        front.sort(key=lambda name: options[name].type == "names")
-        back = sorted((n for n in options if n not in front), key=lambda n: options[n].advanced)
-        return [self.widgets[name] for name in front], [self.widgets[name] for name in back]
+        if answer.setup:
+            anchors = [name for name, option in options.items() if option.type == "anchors"]
+            measurement = [name for name in (*answer.setup.details, *anchors) if name in options]
+            result = []
+        else:
+            measurement = []
+            result = [name for name, o in options.items() if not o.advanced and o.type != "names"]
+        result += [name for name, option in options.items() if option.type == "names"]
+        more = [name for name in options if name not in measurement + result]
+        more.sort(key=lambda name: options[name].advanced)
+        return Groups(*([self.widgets[n] for n in names] for names in (measurement, result, more)))
 
     def _put(self, name: str, option: Option, answer: Answer) -> None:
         given = answer.job.options.get(name, "")

@@ -18,6 +18,10 @@ from .data_state import DataState
 
 HOW = "How was it measured?"
 _VALUES = "What are the values?"
+_NEEDS_TRANSMISSION = (
+    "The file says that it holds a reflectance, and this case needs the light that passed through. "
+    "For a plate, open its transmittance, and then add this file as its reflectance."
+)
 #: The menu beside the plot has the rarer units.
 _COMMON_UNITS = ("cm-1", "nm", "um", "eV", "THz", "Hz")
 #: Choices that need more words when they stand alone on a button.
@@ -48,6 +52,7 @@ class Question:
         self._remark = text("ledht-help")
         self.buttons = row()
         self._labels: tuple[str, ...] = ()
+        self._take: Callable[[str], object] | None = None
         self.widget = box("ledht-question")
 
     def ask(self, answer: Answer | None, control: Any = None) -> None:
@@ -75,6 +80,9 @@ class Question:
             case "values":
                 self.words.value = _VALUES
                 self._offer({k.capitalize(): k for k in TRANSMISSION}, lambda k: change(kind=k))
+                if answer.spectra and answer.spectra.quantity == "reflectance":
+                    self._remark.value = _NEEDS_TRANSMISSION
+                    return [self._remark, self.buttons]
                 return [self.buttons]
             case "unit":
                 self.words.value = "What is the unit of the axis?"
@@ -105,4 +113,5 @@ class Question:
             each.close()
 
     def _answered(self, value: str) -> None:
-        self._take(value)
+        if self._take:
+            self._take(value)
