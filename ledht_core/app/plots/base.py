@@ -18,7 +18,7 @@ MATRIX = "LeDHT matrix"
 NETWORK = "LeDHT network"
 CAUSAL_FIT = "Causal fit"
 #: These are drawn thicker than the methods that they are compared with.
-OURS = (MATRIX, NETWORK, CAUSAL_FIT, "LeDHT")
+OURS = (MATRIX, NETWORK, CAUSAL_FIT)
 
 #: Okabe and Ito's palette, with Paul Tol's wine and indigo. Both are made for readers with any
 #: kind of colour blindness.
@@ -26,7 +26,6 @@ COLOURS = {
     MATRIX: "#0072b2",
     NETWORK: "#882255",
     CAUSAL_FIT: "#332288",
-    "LeDHT": "#0072b2",
     "Pinned": "#56b4e9",
     "DHT": "#d55e00",
     "DHT-Pad": "#e69f00",
