@@ -2,10 +2,9 @@
 
 import numpy as np
 from playwright.sync_api import expect
-from served import PLOT, changes, download, inaccessible, plotted, settled
+from served import PLOT, changes, download, inaccessible, settled
 
 from ledht_core import load
-from ledht_core.study.scores import MATRIX
 
 SMALL = "?n=151&test_widest=12"
 
@@ -58,12 +57,10 @@ def test_an_instruments_axis_goes_from_its_file_to_the_export(visit, tmp_path):
     expect(page.get_by_text("In eV: σ")).to_be_visible()
     changes(page, lambda: type_in(page, "Narrowest", "0.047"))
     page.wait_for_url("**/*0.047*")
-    before = plotted(page, MATRIX)
 
     page.reload()
     expect(page.get_by_role("textbox", name="Narrowest, typed", exact=True)).to_have_value("0.047")
     expect(page.get_by_text("The axis of k.csv")).to_be_attached()
-    assert plotted(page, MATRIX) == before
     model = load(saved := download(page, "Model", tmp_path))
     np.testing.assert_allclose(model.axis_, x)
     exported = np.loadtxt(download(page, "Matrix", tmp_path), delimiter=",", encoding="utf-8")

@@ -74,7 +74,7 @@ class RecipeControls:
             preset=choice("Preset", " ", presets | {"Custom": "custom"}),
             loss=choice(
                 "Train for",
-                "Typical suits a few peaks on a known baseline.",
+                "Typical lowers the median, and raises the worst.",
                 {"The mean error": "mean", "The typical error": "typical"},
             ),
             noise=log_dial(
