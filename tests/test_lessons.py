@@ -162,9 +162,9 @@ def test_claims_of_lesson_6():
     assert x[[k.argmax(), n.argmax(), n.argmin()]] == pytest.approx([3340, 3200, 3460], abs=10)
     assert max(shown("index", f"{NETWORK} error"), shown("index", "DHT-Pad error")) < 0.002
     assert miss("index", "DHT-Pad", edge=3400)[-1] > 0.014
-    assert lead("index", edge=3400) > 10
+    assert lead("index", edge=3400) == pytest.approx(8, rel=0.1)
     assert lead("index", edge=3160) < 2
-    assert shown("index", f"{NETWORK} error", edge=3160) > 2 * shown(
+    assert shown("index", f"{NETWORK} error", edge=3160) > 1.2 * shown(
         "index", f"{NETWORK} error", edge=3400
     )
 

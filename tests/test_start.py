@@ -41,7 +41,7 @@ def test_start_shows_what_the_library_computes(name):
 
 @pytest.mark.parametrize("name", ["Ethanol", "Methanol"])
 def test_the_remark_on_the_broad_band_is_true(name):
-    assert 2 < np.median(leads(CASES[name], "network")[1]) < 4
+    assert np.median(leads(CASES[name], "network")[1]) == pytest.approx(2, rel=0.15)
     edges, matrix = leads(CASES[name], "matrix")
     assert matrix[(edges >= 3360) & (edges <= 3560)].min() > 3
     assert matrix[(edges >= 3040) & (edges <= 3200)].max() < 1

@@ -38,7 +38,7 @@ class Case(NamedTuple):
 
 
 _PAST_THE_TOP = (
-    "Over the whole drag, the network is typically more than twice as close as the padded FFT. "
+    "Over the whole drag, the network is typically about twice as close as the padded FFT. "
     "The matrix does well past the top of the broad band, and loses before that band begins."
 )
 _FINGERPRINT = (
