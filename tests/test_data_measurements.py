@@ -133,6 +133,9 @@ def test_a_plate_takes_its_reflectance_from_an_upload(page):
     upload(page.controls.uploads["reflectance"], "r.csv", csv("cm-1,R", X, reflected))
     move(page.controls.form, low="1100")
     np.testing.assert_allclose(check_code(page)[0], INDEX.real[X >= 1100], atol=0.01)
+    move(page.form, view="windows")  # No transform is used, so no window changes a value.
+    assert not page.messages.value
+    assert max(np.ptp(np.diff([v["y"] for v in page.plot.figure["data"]], axis=0), axis=1)) < 1e-6
 
 
 def test_a_plates_reflectance_alone_is_told_what_it_lacks(page):

@@ -4,6 +4,7 @@ It needs no ground truth. A method that is right gives the same value from every
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -67,7 +68,11 @@ def window_study(
 
     name = (kind.studied or kind.outputs(False)[0]).name
     request = replace(_for_any_window(kind, request), std=False, arrays=(name,))
-    methods = {method_name(whole.transform): request} | rivals(kind, request)
+    methods = {method_name(whole.transform): request}
+    for label, rival in rivals(kind, request).items():
+        with suppress(InputError):  # A classical method may refuse what ours takes.
+            plan(spectrum, rival)
+            methods[label] = rival
 
     for start, stop in zip(starts, stops, strict=True):
         curves = {}
