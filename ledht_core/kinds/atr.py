@@ -138,7 +138,7 @@ class FromAtr(FromK):
         self.refuse_unsuitable(transform)
         bars = modelled.wants_bars(block, transform)
         rows = self.axis.sort(np.asarray(block.rows, float))
-        good = np.isfinite(rows).all(axis=1)
+        good = np.asarray(np.isfinite(rows).all(axis=1))
         absorbance = self._form.absorbance(rows if good.all() else rows[good])
         causality = Causality(self.relation, transform)
         return modelled.computed(block, good, lambda: self._atr.solve(absorbance, causality, bars))

@@ -182,7 +182,7 @@ class FromAbsorbance(FromInternal):
         bars = modelled.wants_bars(block, transform)
         transmitted = self.axis.sort(self.form.left(np.asarray(block.rows, float)))
         reflected = self._reflected(block)
-        good = np.isfinite(transmitted).all(axis=1) & (transmitted > OPAQUE).any(axis=1)
+        good = np.asarray(np.isfinite(transmitted).all(axis=1) & (transmitted > OPAQUE).any(axis=1))
         if reflected is not None:
             good &= np.isfinite(reflected).all(axis=1)
 

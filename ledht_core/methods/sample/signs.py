@@ -26,9 +26,20 @@ _FILM = 0.5
 _PLATE = 100
 #: The share of the window that a floor must cover, in a plate and in anything else.
 _PLATE_FLOOR = 0.15
-_OTHER_FLOOR = 0.35
+_OTHER_FLOOR = 0.45
 #: A plate turns opaque within this many runs of its outline. A metal's R falls more slowly.
 _STEP_RUNS = 8
+#: R is on a level if it is within this share of it, and is not a peak if within this factor.
+_LEVEL = 0.15
+_PEAK = 1.2
+#: Germanium's two faces reflect a little less than this.
+_BRIGHTEST_PLATE = 0.56
+#: ATR rests above this R, and its dips are at least this deep, and this many times the noise.
+_TOTAL_R = 0.85
+_DIP = 0.02
+_DIP_IN_NOISE = 6
+#: R is kept above this, for its logarithm.
+_DARKEST = 1e-4
 
 _ASK = (
     'For a film ask for sample="film" with its substrate, and for a plate sample="plate" (on the '
@@ -72,7 +83,7 @@ def in_absorbance(wavenumbers: Array, absorbance: Array, thickness: float) -> li
 
 def in_reflectance(wavenumbers: Array, reflectance: Array) -> list[Flag]:
     """Flag the rows of R, taken as one surface's, that are a film's, a plate's or ATR."""
-    fringed = has_fringes(wavenumbers, np.log(reflectance.clip(1e-4)))
+    fringed = has_fringes(wavenumbers, np.log(reflectance.clip(_DARKEST)))
     return [
         Flag("fringes", _FRINGES_IN_R, fringed),
         Flag("back-face", _BACK_FACE, _has_back_face(reflectance) & ~fringed),
@@ -103,15 +114,15 @@ def _has_back_face(reflectance: Array) -> Array:
     outline = _outline(reflectance, _RUNS)
     plateau = np.quantile(outline, 0.75, axis=1, keepdims=True)
     one_face = plateau / (2 - plateau.clip(0, 1))
-    level = np.mean(abs(outline - plateau) < 0.15 * plateau, axis=1) > 1 / 2
-    no_peak = (outline < 1.2 * plateau).all(axis=1)
-    low = abs(outline - one_face) < 0.2 * (plateau - one_face) + 0.08 * one_face
+    level = np.mean(abs(outline - plateau) < _LEVEL * plateau, axis=1) > 1 / 2
+    between = ((outline < _PEAK * plateau) & (outline > one_face / _PEAK)).all(axis=1)
+    low = abs(outline - one_face) < _LEVEL * one_face
     high = outline > (3 * plateau + one_face) / 4
     # R also climbs out of a dip just above a band, so at the low end it must stay down a while.
     at_bottom = low[:, : _STEP_RUNS // 2].all(axis=1) & _steps_up(low, high)
-    at_top = low[:, -1] & _steps_up(low[:, ::-1], high[:, ::-1])
+    at_top = low[:, -2:].all(axis=1) & _steps_up(low[:, ::-1], high[:, ::-1])
     steps = at_bottom | at_top
-    return level & no_peak & steps & (plateau[:, 0] < 0.6)
+    return level & between & steps & (plateau[:, 0] < _BRIGHTEST_PLATE)
 
 
 def _steps_up(low: Array, high: Array) -> Array:
@@ -123,9 +134,9 @@ def _is_total(reflectance: Array) -> Array:
     """Return which rows lie near 1, but for several dips."""
     outline = _outline(reflectance, _FINE_RUNS)
     baseline = np.median(outline, axis=1, keepdims=True)
-    total = baseline[:, 0] > 0.85
+    total = baseline[:, 0] > _TOTAL_R
     if total.any():
-        depth = np.maximum(0.02, 6 * estimate_noise(reflectance[total]))[:, None]
+        depth = np.maximum(_DIP, _DIP_IN_NOISE * estimate_noise(reflectance[total]))[:, None]
         dipped = outline[total] < baseline[total] - depth
         recovered = outline[total] > baseline[total] - depth / 2
         # Count each return to the baseline that follows a dip.

@@ -228,7 +228,7 @@ class Inversion:
         return seen * clearness.weights(loss, scale) * np.where(loss > 0, self._beyond_tails, 1)
 
     def _weights_of_tails(self) -> Array | float:
-        """Return how far a small loss may be laid to n. With no fringes, it may be a band's tail."""
+        """Return how far a small loss may be laid to n. With no fringes, it may be a tail."""
         if self._fringed or self.fit_thickness or self.causality.anchors is None:
             return 1.0
         depth = self.slab.depth(self.start.thickness)
