@@ -3,15 +3,13 @@
 A new kind is picked up from the table. It needs one line in `measured`.
 """
 
-import html
-import re
 import warnings
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from test_data_page import check_code, move, upload
+from test_data_page import check_code, move, pick, upload, warned
 
 from ledht_core import DataWarning, LeDHT, kramers_kronig, raman_from_cars, read_spectra
 from ledht_core.kinds import KINDS
@@ -80,6 +78,8 @@ def by_dashboard(ledht, path, kind, options):
     page = Dashboard("Use my data").data
     upload(page.upload, path.name, path.read_bytes())
     move(page.controls.form, kind=kind)
+    if page.answer.asks == "sample":
+        pick(page.controls.picker, "cell")
     for name, value in options.items():
         declared = KINDS[kind].options()[name].type
         if declared == "spectra":
@@ -90,8 +90,7 @@ def by_dashboard(ledht, path, kind, options):
             [value] = [f"{x}={known}" for x, known in value.items()]
         typed = value if declared == "flag" else str(value)
         move(page.controls.options_of(KINDS[kind]).form, **{name: typed})
-    said = re.findall('"ledht-warning">(.*?)</p>', page.messages.value)
-    return check_code(page), list(map(html.unescape, said))
+    return check_code(page), warned(page)
 
 
 def write(values, shape, order):

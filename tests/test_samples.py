@@ -366,6 +366,7 @@ def test_the_command_writes_more_columns_on_request(ledht):
     epsilon = found.permittivity
     expected = X, found.n, found.k, epsilon.real, epsilon.imag, found.conductivity, BAND.imag
     np.testing.assert_allclose(np.loadtxt(lines[1:], delimiter=",").T, expected, rtol=1e-5)
+    assert "lacks its constant" in ledht("transform in.csv --kind k --also eps2 -o out.csv")[1]
     with pytest.raises(InputError, match="also must be one of"):
         kramers_kronig(BAND.imag, X, also="sigma")
 

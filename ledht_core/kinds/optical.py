@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.axis import Axis
+from ..base.findings import Flag
 from ..base.spectra import Output
 from ..base.transform import Transform
 from ..base.units import UNITS, WAVELENGTHS, to_wavenumber
@@ -25,6 +26,10 @@ ALSO = {
     "conductivity": "conductivity (S/cm)",
     "predicted": "predicted",
 }
+_NEEDS_ANCHOR = (
+    "The further columns are worked out from a result that lacks its constant, so they are wrong. "
+    "Give an anchor."
+)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -108,7 +113,15 @@ class Optical(Kind):
         if "predicted" in following:
             with np.errstate(all="ignore"):
                 arrays["predicted"] = self.predict(index, arrays.get("thickness"))
-        return solved._replace(arrays=arrays)
+        doubt = Flag("needs-anchor", _NEEDS_ANCHOR, np.full(len(index), self._needs_anchor()))
+        return solved._replace(arrays=arrays, flags=[*solved.flags, doubt])
+
+    def _needs_anchor(self) -> bool:
+        """Return whether a column that was asked for rests on a result that lacks its constant."""
+        squares = {"eps1", "eps2", "conductivity"}
+        derived = {"n", "k"} if self.quantity == "permittivity" else squares
+        lacks_constant = any(finding.code == "no-anchor" for finding in self.findings)
+        return lacks_constant and not derived.isdisjoint(self.also)
 
     def predict(self, index: Array, thickness: Array | None = None) -> Array:
         """Return the measurement as it was given, from n + ik on the sorted axis.
