@@ -110,7 +110,8 @@ class Dashboard(Panel):
 
     def update(self) -> None:
         """Redraw the open page, and write its link."""
-        name, tab = self.links.page, self.tab
+        name = self.links.page
+        tab = self.tab
         page: Any = getattr(self, {START: "start", DATA: "data", TUNE: "tune"}[name])
         widget = page.widget
         try:
@@ -150,7 +151,8 @@ class Dashboard(Panel):
         for name in ("token", "theme", "template"):  # These are Jupyter's.
             given.pop(name, None)
         tab = given.pop("tab", None)
-        tab = (TUNE if given and self._home == START else self._home) if tab is None else tab
+        if tab is None:
+            tab = TUNE if given and self._home == START else self._home
         if given and tab in (DATA, EXAMPLE):
             self.data.standing = any(not name.startswith("test_") and name != "n" for name in given)
         self._open(tab)
@@ -173,7 +175,8 @@ class Dashboard(Panel):
 
     def remember(self) -> dict[str, Any]:
         """Return the state of each page that has been built."""
-        built, state = vars(self), dict[str, Any](tab=self.tab, files=[])
+        built = vars(self)
+        state: dict[str, Any] = {"tab": self.tab, "files": []}
         if "start" in built:
             state["start"] = self.start.wanted
         for page in sorted(built.keys() & {"data", "tune"}):

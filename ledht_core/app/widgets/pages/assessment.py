@@ -74,7 +74,8 @@ def assess(state: State) -> Assessment:
 
 def _advice(state: State, standing: Standing) -> str:
     """Say what to try next."""
-    recipe, test = state.design.recipe, state.test
+    recipe = state.design.recipe
+    test = state.test
     if standing.better:
         return "No classical method does better on this test set."
     if recipe.part not in ("both", test.part):

@@ -88,7 +88,8 @@ class AxisControls:
     def _window_of_file(self) -> Ruler:
         """Return the file's points that lie between From and To."""
         assert self._file
-        file, form = self._file, self.form
+        file = self._file
+        form = self.form
         low, high = sorted(check_number("The window's end", form[end]) for end in ("first", "last"))
         positions = file.positions
         if (form["first"], form["last"]) != (file.first, file.last):
@@ -99,9 +100,11 @@ class AxisControls:
     def take(self, name: str, content: bytes) -> None:
         """Use the axis of a file of spectra, or of a file that lists only positions."""
         spectra = read_file(io.BytesIO(content), name, Options())
-        positions, unit = spectra.positions, spectra.unit
+        positions = spectra.positions
+        unit = spectra.unit
         if positions is None and len(spectra.values) == 1 and looks_like_axis(spectra.values[0]):
-            positions, unit = np.asarray(spectra.values[0]), find_unit(spectra.names[0])
+            positions = np.asarray(spectra.values[0])
+            unit = find_unit(spectra.names[0])
         if positions is None:
             check_points(name, len(spectra.axis))
             self.put(Ruler.in_points(len(spectra.axis)))
@@ -175,8 +178,10 @@ class AxisControls:
         """Undo `linked`, and take its entries out of `given`."""
         n = check_count("n", given.pop("n", USUAL_POINTS), MIN_POINTS, MAX_POINTS)
         if "axis" not in given:
-            return self.put(Ruler.in_points(n))
-        ends, unit = given.pop("axis"), given.pop("unit", "")
+            self.put(Ruler.in_points(n))
+            return
+        ends = given.pop("axis")
+        unit = given.pop("unit", "")
         if not isinstance(ends, list) or len(ends) != len(("first", "last")):
             raise InputError(f"axis must be a pair [first, last]; got {ends!r:.60}.")
         even = Ruler(ends[0], ends[1], n, unit)
@@ -184,7 +189,6 @@ class AxisControls:
         if given.pop("uneven", False):
             self._stand_in = even
             self._replace_stand_in()
-        return None
 
     def kept(self) -> dict[str, Any] | None:
         """Return a file's uneven axis as JSON, since no link holds it."""
@@ -194,14 +198,15 @@ class AxisControls:
 
     def take_back(self, kept: dict[str, Any]) -> None:
         """Undo `kept`."""
-        *fields, uneven = kept["ruler"]
-        self._file = Ruler(*fields, uneven=tuple(uneven))  # type: ignore[misc]
+        first, last, n, unit, uneven = kept["ruler"]
+        self._file = Ruler(first, last, n, unit, tuple(uneven))
         self._name = str(kept["name"])
         self._replace_stand_in()
 
     def _replace_stand_in(self) -> None:
         """Use the file's own points, if the link was made from them."""
-        even, file = self._stand_in, self._file
+        even = self._stand_in
+        file = self._file
         if not (even and file and {even.first, even.last} <= set(file.uneven)):
             return
         self._hold(file, self._name)

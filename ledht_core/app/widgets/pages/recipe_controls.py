@@ -36,7 +36,7 @@ _DIRECT = (
     "part", "width_share", "margin", "reach", "noise", "denoise", "kernel", "amplitude",
     "voigt_ratio", "grid", "loss",
 )  # fmt: skip
-#: The paper's centres stay 50 of its 400 steps from each edge, when they are first made explicit.
+#: Explicit centres start this share of the window from each edge: ±150 on the paper's axis.
 _INSET = 0.125
 
 
@@ -215,7 +215,8 @@ class RecipeControls:
 
     def _arrange(self) -> None:
         """Show only the controls that have an effect, with the help that fits."""
-        form, fields = self.form, self.form.fields
+        form = self.form
+        fields = form.fields
         causal = any(form[name] for name in CAUSAL)
         known = PRESETS.get(form["preset"])
         unit = self._ruler.unit_name

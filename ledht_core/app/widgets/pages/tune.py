@@ -13,6 +13,7 @@ from ....matrix.recipe import Recipe, from_mapping
 from ...state import pins
 from ...state.designs import Design
 from ...state.loading import read_design
+from ...state.ruler import Ruler
 from ..controls import Field, box, button, row, text
 from ..frontend import Upload
 from ..panel import Panel, paragraphs
@@ -198,9 +199,7 @@ class TunePage:
             settings.get("n_samples", 0) > MAX_SAMPLES
         ):  # The file's own matrix is still the one used.
             settings["n_samples"] = MAX_SAMPLES
-        with suppress(InputError):
-            name = "" if self.axis.ruler() == design.ruler else name
-        if name:
+        if not self._has_axis(design.ruler):
             self.axis.put(design.ruler, name)
             self._follow_axis(carry=True)
         self.recipe.put(design.recipe, settings)
@@ -209,6 +208,12 @@ class TunePage:
             self._loaded = self.design()._replace(saved=design.saved)
         self.side.selected_index = 0
         self._keep()
+
+    def _has_axis(self, ruler: Ruler) -> bool:
+        try:
+            return self.axis.ruler() == ruler
+        except InputError:
+            return False
 
     # Pins
 
