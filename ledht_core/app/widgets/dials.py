@@ -53,7 +53,7 @@ class Dial(Field):
             layout=shared(widgets.Layout),
             style=shared(widgets.widget_string.TextStyle),
         )
-        self.children = [self.control, self.box, *self.children[1:]]
+        self.children = [self.control, self.box, *filter(None, [self._note])]
         self.add_class("ledht-dial")
         self.put(settings["value"])
         self.control.observe(self._moved, "value")

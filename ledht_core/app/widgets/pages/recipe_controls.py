@@ -23,7 +23,7 @@ SOLVERS = {
     "LASSO": "lasso",
 }
 #: The estimator's parameters that the page sets, and their values in a link that names none.
-SETTINGS = {"solver": "exact", "n_samples": 5000, "alpha": 1e-5, "random_state": 0}
+SETTINGS: dict[str, Any] = {"solver": "exact", "n_samples": 5000, "alpha": 1e-5, "random_state": 0}
 #: A larger sample would hold the page for minutes.
 MAX_SAMPLES = 100_000
 _SOLVER_HELP = {

@@ -195,10 +195,9 @@ class TunePage:
 
     def _put(self, design: Design, name: str = "a pinned design") -> None:
         settings = dict(design.settings)
-        if (
-            settings.get("n_samples", 0) > MAX_SAMPLES
-        ):  # The file's own matrix is still the one used.
-            settings["n_samples"] = MAX_SAMPLES
+        if "n_samples" in settings:
+            # A saved model may have had more. Its own matrix is still the one that is used.
+            settings["n_samples"] = min(settings["n_samples"], MAX_SAMPLES)
         if not self._has_axis(design.ruler):
             self.axis.put(design.ruler, name)
             self._follow_axis(carry=True)
