@@ -15,7 +15,7 @@ from ledht_core.datasets.measured import MATERIALS, material
 from ledht_core.study.instrument_windows import measurements
 from ledht_core.study.responses import AXES, FAMILIES, random_axis, random_response, relative_rms
 
-#: The design was settled on seeds below 10.
+#: Development used seeds below 10.
 SEED = 2026
 #: Handbook values of n at the sodium line, at 20 °C. The Myers propanol is 2-propanol.
 SODIUM = {
@@ -102,6 +102,17 @@ def tables():
     for label, flag in (("with", 1), ("without", 0)):
         counts = (np.sum((ours > 2 * best) & (said == flag) & s) for s in sets)
         row(f"Over twice the best, {label} a warning", *counts)
+
+
+def far_infrared():
+    """The Myers tables end at 400 cm⁻¹. Those by Sani and Dell'Oro go on below it."""
+    table("400–7800 cm⁻¹ of tables that go further: error in %", "", "Default", "Closed form")
+    x = np.linspace(400, 7800, 2001)
+    for found in measurements():
+        if found.page == "Sani":
+            n, k = (np.interp(x, found.constants.x, values) for values in found.constants[1:])
+            results = warned(kramers_kronig, k, x)[0], closed_form(x, k, x)
+            row(found.substance, *(f"{100 * relative_rms(result, n):.2g}" for result in results))
 
 
 def sodium():
@@ -229,4 +240,4 @@ def picture():
 
 
 if __name__ == "__main__":
-    main(axes, tables, sodium, near_infrared, speed, stacks, longest, picture)
+    main(axes, tables, far_infrared, sodium, near_infrared, speed, stacks, longest, picture)

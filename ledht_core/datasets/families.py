@@ -39,7 +39,7 @@ _FAMILIES = {
     "coinage metals": r"(Cu|Ag|Au)(-.*|Al2)?",
     "other metals": r"[A-Z][a-z]?(-[A-Z][a-z]?|H2|Al2)?|stainless_steel",
 }
-#: Chosen before any model was trained. Nothing in these families is trained or tuned on.
+#: Chosen before any network was trained. None is trained on these families.
 UNSEEN_FAMILIES = frozenset({
     "alcohols", "phosphonates", "nitriles", "dyes", "aluminates and garnets", "iron oxides",
     "fluorides", "carbides", "III–V semiconductors", "coinage metals",
@@ -47,11 +47,19 @@ UNSEEN_FAMILIES = frozenset({
 
 
 def family(substance: str) -> str:
-    """Return the family of a substance, which the database calls a book."""
+    """Return the family of a substance, which the database calls a book.
+
+    >>> family("SiO2"), family("ethanol")
+    ('silica and silicates', 'alcohols')
+    """
     matches = (name for name, pattern in _FAMILIES.items() if re.fullmatch(pattern, substance))
     return next(matches, "unclassified")
 
 
 def is_unseen(substance: str) -> bool:
-    """Return whether the shipped materials model has seen nothing of a substance's family."""
+    """Return whether the LeDHT network for k has seen nothing of a substance's family.
+
+    >>> is_unseen("ethanol"), is_unseen("toluene")
+    (True, False)
+    """
     return family(substance) in UNSEEN_FAMILIES

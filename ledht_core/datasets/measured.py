@@ -73,14 +73,22 @@ def database_page(shelf: str, book: str, page: str) -> Constants:
 
 
 def cut_band(materials: Sequence[str] = ALCOHOLS) -> Iterator[Constants]:
-    """Yield windows from 2400 cm⁻¹ that end within the O–H band, with nothing beyond it."""
+    """Yield windows from 2400 cm⁻¹ that end within the O–H band, with nothing beyond it.
+
+    >>> len(list(cut_band(["ethanol"])))
+    12
+    """
     for name in materials:
         for end in range(3380, 3601, 20):
             yield material(name, 8).between(2400, end)
 
 
 def any_window(materials: Sequence[str] = DEVELOPMENT) -> Iterator[Constants]:
-    """Yield 401-point windows from anywhere below 4000 cm⁻¹, with whole bands outside them."""
+    """Yield 401-point windows from anywhere below 4000 cm⁻¹, with whole bands outside them.
+
+    >>> len(next(any_window()).x)
+    401
+    """
     for name in materials:
         for every in (1, 4):
             whole = material(name, every).between(0, 4000)

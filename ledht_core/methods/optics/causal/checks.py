@@ -74,4 +74,4 @@ def narrow_bands(f: Array) -> list[Flag]:
         "A band is about as narrow as the step between points, or narrower, or it is a spike. Its "
         "area is then unknown, and the result is wrong near it. Measure with a finer step."
     )
-    return [Flag("narrow-band", words, points.any(axis=1), points)]
+    return [Flag("narrow-band", words, np.asarray(points.any(axis=1)), points)]

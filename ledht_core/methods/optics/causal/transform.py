@@ -216,7 +216,7 @@ class Causal(Transform):
 
 def finite_or_zero(f: Array) -> tuple[Array, Array]:
     """Return the rows in double precision with zeros for any that are not finite, and those."""
-    lost = ~np.isfinite(f).all(axis=1)
+    lost = np.asarray(~np.isfinite(f).all(axis=1))
     if lost.any():
         f = np.where(lost[:, None], 0.0, f)
     return np.asarray(f, float), lost

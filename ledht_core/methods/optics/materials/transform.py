@@ -128,7 +128,8 @@ class Materials(Causal):
     def _predict(self, f: Array, anchors: Anchors | None) -> tuple[Prediction, Array]:
         """Return the networks' prediction, and a column of its share in each row."""
         means = f @ self._binning
-        found = predict(means, *self._ends, self._background(f, anchors))
+        low, high = self._ends
+        found = predict(means, low, high, self._background(f, anchors))
         return found, self._window_share * share.of_spectra(means, found.material)[:, None]
 
     def _hedge(self, f: Array, found: Prediction) -> Array:
