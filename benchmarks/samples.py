@@ -208,7 +208,8 @@ def angles():
         f"One surface at an angle, on {len(windows)} windows with noise of 0.001 √R",
         *("Angle", "Light", "Error", "Over normal incidence's", "Within 2σ", "Warned"),
     )
-    lights = [(0, "s"), (30, "s"), (30, "p"), (45, "p"), (45, "unpolarised"), (70, "s"), (70, "p")]
+    lights = [(0, "s"), (30, "s"), (30, "p"), (45, "p"), (45, "unpolarised"), (70, "s")]
+    lights += [(60, "p"), (70, "p")]
     normal = None
     for angle, light in lights:
         rng = np.random.default_rng(0)

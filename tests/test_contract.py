@@ -33,7 +33,7 @@ def measured(kind, count):
         "absorbance": (depth * 2 / np.log(10), {"thickness": 2}),
         "transmittance": (100 * np.exp(-2 * depth), {"thickness": 2}),
         "absorption-coefficient": (1e4 * depth, {"anchors": {16969: 1.5}}),
-        "atr": (index.imag, {"crystal": "diamond", "angle": 50, **anchors}),
+        "atr": (index.imag, {"crystal": "diamond", "form": "absorbance", "angle": 50, **anchors}),
         "n": (index.real, {}),
         "real-permittivity": (epsilon.real, {}),
         "permittivity": (epsilon.imag, anchors),

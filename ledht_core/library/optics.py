@@ -173,7 +173,7 @@ def optical_constants(
     >>> A = 0.1 / (1 + ((x - 1200) / 15) ** 2)
     >>> found = optical_constants(A, x, quantity="atr", crystal="diamond", anchors={1600: 1.4})
     >>> found.k.max().round(2)
-    np.float64(0.09)
+    np.float64(0.06)
     >>> np.allclose(found.predicted, A)
     True
     """

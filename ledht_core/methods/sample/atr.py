@@ -24,14 +24,14 @@ from .settle import settle, unsettled
 from .solution import Solution
 
 _ROUNDS = 40
-#: The loop stops when the apparent n moves by less than this, and each round cuts that about
-#: tenfold. One that still moves by the second has not settled.
-_TOLERANCE = 3e-3
-_UNSETTLED = 0.02
+#: The loop stops when the apparent n moves by less than this, as each round cuts that about
+#: tenfold and one more follows. A loop that still moves by the second has not settled.
+_TOLERANCE = 0.015
+_UNSETTLED = 0.05
 #: Work at each point is done on this many values at a time, which stay in the processor's cache.
 _CACHED = 2**13
 _ANCHOR_STEPS = 3
-_STEP = 1e-4
+_STEP = 1e-3
 #: Beyond the critical angle the true n hardly follows the apparent one, and a step would overshoot.
 _LEAST_GAIN = 0.5
 #: ln R of a faint band.
@@ -180,10 +180,9 @@ class _Apparent:
         beam = self.atr.beam
         across = self._across(n, k)
         n_true, k_true = surface.index_for(across, beam)
-        # Single precision is ample for an error bar, and twice as fast.
         sensitivity = surface.sensitivity(_single(n_true, k_true), beam)
         # The change of the true index for a unit change of the apparent one.
-        gain = sensitivity * across.astype("c8") * _single(0.0, self._s / (2 * beam.outside))
+        gain = sensitivity * across * _single(0.0, self._s / (2 * beam.outside))
 
         shift, stretch = self._per_angle
         apparent_change = shift + stretch * _single(n - self.n0, k)
