@@ -25,10 +25,17 @@ _SMALL = {
     "legend": {"tracegroupgap": 0},
 }
 _LEFT_PANEL_ALONE = {
-    "xaxis": {"domain": [0, 1]},
-    "xaxis2": {"visible": False},
+    # A hidden panel still paints its background, so it is moved out of the way.
+    "xaxis": {"domain": [0, 0.99]},
+    "xaxis2": {"visible": False, "domain": [0.99, 1]},
     "yaxis2": {"visible": False},
     "shapes": [],
+}
+#: Two maps side by side share the left one's labels.
+_SHARED_LABELS = {
+    "xaxis": {"domain": [0, 0.49], "nticks": 3},
+    "xaxis2": {"domain": [0.51, 1], "nticks": 3},
+    "yaxis2": {"title": {"text": ""}, "showticklabels": False},
 }
 
 
@@ -127,12 +134,14 @@ def _error_map(found: Assessment) -> Figure:
     rival = found.headline.standing.median.rival
     pair = _pair(found, rival, bench.classical[rival])
     recipe = found.models[MATRIX].recipe_
-    return map_figure(pair, recipe, bench.axis, bench.test, bench.target.unit_name)
+    fig = map_figure(pair, recipe, bench.axis, bench.test, bench.target.unit_name)
+    return _on_a_phone(fig, _SMALL | _SHARED_LABELS)
 
 
 def _matrices(found: Assessment) -> Figure:
     pair = _pair(found, "DHT", BASELINES["DHT"])
-    return matrix_figure(found.bench.axis.x, pair, found.bench.target.unit_name)
+    fig = matrix_figure(found.bench.axis.x, pair, found.bench.target.unit_name)
+    return _on_a_phone(fig, _SMALL | _SHARED_LABELS)
 
 
 def plain_views() -> list[View]:
