@@ -8,6 +8,7 @@ import numpy as np
 
 from .axis import Axis
 from .findings import Flag
+from .stack import row_slices
 from .validation import Array, InputError, check_number
 
 MAX_ANCHORS = 64
@@ -73,6 +74,11 @@ class SmoothErrors(NamedTuple):
     def each_variance(self) -> Array:
         """`variance`, with a column for each shape."""
         return np.broadcast_to(self.variance, (len(self.variance), len(self.shapes)))
+
+    def point_variance(self) -> Array:
+        """Return the variance at each point. A long axis is done a few shapes at a time."""
+        blocks = row_slices(*self.shapes.shape)
+        return np.asarray(sum(self.each_variance[:, b] @ self.shapes[b] ** 2 for b in blocks))
 
 
 def contradiction(rows: Array) -> Flag:
@@ -169,7 +175,7 @@ def krige(
     >>> krige(np.zeros((1, 3)), [slope], np.zeros((1, 1)), anchors)[0].round(6)
     array([[5., 6., 7.]])
     """
-    variance = white + sum(error.each_variance @ error.shapes**2 for error in errors)
+    variance = white + sum(error.point_variance() for error in errors)
     if anchors is None:
         return g, np.sqrt(variance), np.zeros(len(g), bool)
     count = len(anchors.weights)

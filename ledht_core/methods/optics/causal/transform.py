@@ -11,6 +11,7 @@ from ....base.axis import Axis
 from ....base.findings import Flag
 from ....base.kramers_kronig import Inside
 from ....base.noise import white_variance
+from ....base.stack import row_slices
 from ....base.transform import Applied, Beyond, Transform
 from ....base.validation import Array
 from .checks import absorbs_at_edges, cut_bands, narrow_bands
@@ -75,7 +76,6 @@ class Causal(Transform):
         self._above = self.nodes > self.x[0]
         below = int(np.sum(~self._above))
         self._window = slice(below, below + axis.n)
-        self._inside = Inside(self._join(self.nodes, self.x), wanted=self._window)
 
     @property
     def causal(self) -> bool:
@@ -156,6 +156,10 @@ class Causal(Transform):
         return values, (values - spread).clip(0), values + spread
 
     @cached_property
+    def _inside(self) -> Inside:
+        return Inside(self._join(self.nodes, self.x), wanted=self._window)
+
+    @cached_property
     def _edges(self) -> list[Edge]:
         return [Edge(self.x, side, squared=self._squared) for side in self._sides]
 
@@ -191,27 +195,34 @@ class Causal(Transform):
         kept = _LEAST_DOUBT + (1 - _LEAST_DOUBT) * inexact
         return np.asarray(kept * np.hypot(of_prediction, of_unseen))
 
-    @cached_property
     def _error_effects(self) -> Array:
-        """What each of the `error_shapes` does to the real part in the window."""
-        shapes = self.error_shapes
-        whole = self._join(shapes, np.zeros((len(shapes), self.axis.n)))
-        return self._inside(whole)
+        """Return what each of the `error_shapes` does to the real part in the window."""
+        effects = np.empty((len(self.error_shapes), self.axis.n))
+        for rows in row_slices(*effects.shape):
+            shapes = self.error_shapes[rows]
+            effects[rows] = self._inside(self._join(shapes, np.zeros((len(shapes), self.axis.n))))
+        return effects
+
+    @cached_property
+    def _centred_effects(self) -> tuple[Array, Array]:
+        """Those effects less their means, and the means. An undetermined constant is no error."""
+        effects = self._error_effects()
+        means = effects.mean(axis=1, keepdims=True)
+        effects -= means
+        return effects, means
 
     def _errors(
         self, sizes: Array, anchors: Anchors | None, to_far_anchors: Array | None
     ) -> SmoothErrors:
         """Return the errors of the result, given the sizes of those of the outside."""
-        effects = self._error_effects
-        if anchors is None:
-            # The constant is not determined, so it is no error.
-            return SmoothErrors(sizes**2, effects - effects.mean(axis=1, keepdims=True))
-        if anchors.beyond is None or to_far_anchors is None:
+        effects, means = self._centred_effects
+        if anchors is None or anchors.beyond is None or to_far_anchors is None:
             return SmoothErrors(sizes**2, effects)
         from_nodes = np.delete(to_far_anchors, self._window, axis=0)
         peaks = self.nodes[np.abs(self.error_shapes).argmax(axis=1), None]
         near = (anchors.beyond > peaks / np.exp(_CLEAR)) & (anchors.beyond < peaks * np.exp(_CLEAR))
-        return SmoothErrors(sizes**2, effects, np.where(near, 0, self.error_shapes @ from_nodes))
+        at_anchors = np.where(near, 0, self.error_shapes @ from_nodes)
+        return SmoothErrors(sizes**2, effects, np.where(anchors.outside, at_anchors - means, 0))
 
 
 def finite_or_zero(f: Array) -> tuple[Array, Array]:

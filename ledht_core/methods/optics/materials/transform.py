@@ -34,6 +34,10 @@ _HARMLESS = 0.003
 _LEADS = 0.5
 #: A guessed band becomes distant between these multiples of the window's last wavenumber.
 _DISTANT = (1.5, 2.0)
+_FITTED = (
+    "The values are like a noise-free formula's, or unlike any material's k, so the causal fit "
+    "continued them beyond the window in place of the network."
+)
 _LOST = (
     "This k says too little about what absorbs beyond the window, which may shape n more than k "
     "itself does. See the error bars, add an anchor near each end, or measure further."
@@ -91,7 +95,13 @@ class Materials(Causal):
         hedged = self._hedge(f, found)
         values = shares * (f[:, [0, -1]] @ self._from_edges + hedged @ self._to_nodes)
         added = (shares * hedged[:, NODES:]) @ self._to_added
-        flags = self._check(f, found, shares[:, 0] >= _LEADS) if check else []
+        leads = shares[:, 0] >= _LEADS
+        flags = []
+        if check:
+            flags = [
+                *self._check(f, found, leads),
+                Flag("causal-fit", _FITTED, ~leads, level="note"),
+            ]
         sizes = None
         if errors:
             least = np.minimum(_MEASURED, _MEASURED_SHARE * np.abs(f).max(axis=1, keepdims=True))
@@ -107,7 +117,7 @@ class Materials(Causal):
                 sizes[rows, -len(self._bumps) :] = np.sqrt(rest) * fitted.sizes
             for flag in fitted.flags:
                 flagged = np.zeros(len(f), bool)
-                flagged[rows] = flag.rows & (shares[rows, 0] < _LEADS)
+                flagged[rows] = flag.rows & ~leads[rows]
                 flags.append(flag._replace(rows=flagged))
         return Outside(values, sizes, added, flags)
 
@@ -163,9 +173,8 @@ class Materials(Causal):
         """Those of each predicted value, and then the causal fit's."""
         return np.vstack([self._to_nodes, self._bumps])
 
-    @cached_property
     def _error_effects(self) -> Array:
-        effects = super()._error_effects
+        effects = super()._error_effects()
         effects[NODES : len(self._to_nodes)] += self._to_added
         return effects
 
