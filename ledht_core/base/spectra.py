@@ -137,7 +137,11 @@ class Spectra:
         file = self.file
         if file is not None and self.as_read:
             file = file._replace(checksum=checksum(axis, values), cropped=True)
-        return replace(self, axis=axis, values=values, real_part=real, file=file)
+        settings = {
+            name: value.between(low, high) if isinstance(value, Spectra) else value
+            for name, value in self.settings.items()
+        }
+        return replace(self, axis=axis, values=values, real_part=real, file=file, settings=settings)
 
 
 class Scale(NamedTuple):

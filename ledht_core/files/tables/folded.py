@@ -35,9 +35,12 @@ def unfold(rows: list[Row]) -> tuple[list[Row], Notice] | None:
     if len(before) + len(block) + len(after) != len(rows):
         return None
 
+    is_headed = bool(before) and len(before[-1].texts) >= width
+    # Columns of values that have names of their own are separate spectra.
+    if is_headed and len(set(list(before[-1].texts.values())[1::2])) > 1:
+        return None
     points = _from_pairs(block)
     notice = Notice("unfolded", "Each line holds several pairs of a position and a value.")
-    is_headed = bool(before) and len(before[-1].texts) >= width
     if points is None and not is_headed:
         points = _from_runs(block, width)
         words = (
