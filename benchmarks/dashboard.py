@@ -57,11 +57,14 @@ FRAMES = """() => {
     for (const kind of ["keydown", "pointermove"]) {
         addEventListener(kind, () => (window.touched = performance.now()), true);
     }
-    (function look() {
+    function look() {
         if (last !== (last = curves())) drawn.push(performance.now());
         if (lastScore !== (lastScore = score())) scored.push(performance.now());
-        requestAnimationFrame(look);
-    })();
+    }
+    let frame;
+    new MutationObserver(() => {
+        frame ||= requestAnimationFrame(() => ((frame = 0), look()));
+    }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["d"] });
 }"""
 
 

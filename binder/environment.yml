@@ -11,6 +11,7 @@ dependencies:
   - ipykernel>=6.29
   - ipython>=8.18
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyter_client>=8.6
   - jupyter_server>=2.14
   - matplotlib-base>=3.9

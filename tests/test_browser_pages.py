@@ -61,7 +61,7 @@ def test_starts_edge_follows_the_hand_and_the_keys(visit):
     page.mouse.up()
     edge.press("ArrowRight")
     expect(edge).to_have_attribute("aria-valuetext", re.compile(f"^{middle + 5} "))
-    page.get_by_label("Where it loses").check()
+    page.get_by_label("Where they lose").check()
     expect(page.get_by_text("Here the padded FFT is")).to_be_visible()
 
 

@@ -2,11 +2,14 @@
 
 import tracemalloc
 
+import jinja2
 import pytest
+from voila.exporter import VoilaExporter
 
 from ledht_core import InputError
 from ledht_core.app.plots import plotly_js
 from ledht_core.app.serving.scripts import quicker
+from ledht_core.app.serving.templates import CompiledOnce
 from ledht_core.app.widgets.frontend import MAX_UPLOAD, PIECE, Download, Upload, in_pieces
 
 MB = 2**20
@@ -106,6 +109,18 @@ def test_plotly_sets_up_its_traces_late_or_else_is_left_alone(monkeypatch):
     assert plotly_js.lazy_plotly().count(b".ledhtWaiting=[") == 1
     monkeypatch.setattr(plotly_js, "plotly_js", lambda: "window.Plotly = bundledOtherwise('µ');")
     assert plotly_js.lazy_plotly() == rb"window.Plotly = bundledOtherwise('\u00b5');"
+
+
+def test_the_page_template_is_compiled_once(monkeypatch):
+    def load():
+        exporter = VoilaExporter(extra_loaders=[CompiledOnce()])
+        exporter.register_filter("markdown2html", str)
+        exporter.register_filter("trusted", str)
+        return exporter.environment.get_template("index.html.j2")
+
+    load()
+    monkeypatch.setattr(jinja2.Environment, "compile", None)
+    assert "cell" in load().blocks
 
 
 def test_scripts_are_joined_to_their_own_pieces_or_else_left_alone(tmp_path):

@@ -15,6 +15,7 @@ from voila.app import Voila
 
 from . import kernels
 from .files import Compressed, PlotlyScript, PrivateFiles
+from .templates import CompiledOnce
 
 DEFAULT_PORT = 8866
 PLOTLY_URL = "/ledht/plotly.min.js"
@@ -92,6 +93,7 @@ def run(
         mimetypes.add_type(media_type, suffix)
     config = Config()
     config.VoilaConfiguration.template = "ledht"
+    config.TemplateExporter.extra_loaders = [CompiledOnce()]
     if not edited:  # The shipped notebooks never use these extensions, and the first is 5 MB.
         config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly", "jupyterlab_pygments"]
     # The browser can then fetch plotly.js while the kernel starts, and keep it between pages.
