@@ -114,8 +114,8 @@ def test_plotly_sets_up_its_traces_late_or_else_is_left_alone(monkeypatch):
 def test_the_page_template_is_compiled_once(monkeypatch):
     def load():
         exporter = VoilaExporter(extra_loaders=[CompiledOnce()])
-        exporter.register_filter("markdown2html", str)
-        exporter.register_filter("trusted", str)
+        exporter.register_filter("markdown2html", repr)
+        exporter.register_filter("trusted", repr)
         return exporter.environment.get_template("index.html.j2")
 
     load()

@@ -31,7 +31,7 @@ class PrivateFiles(JupyterHandler, StaticFileHandler):
         self._denied = denied
 
     @authenticated
-    async def get(self, path: str, include_body: bool = True) -> None:
+    async def get(self, path: str, include_body: bool = True) -> None:  # type: ignore[override]
         """Send a file. A HEAD request comes here too."""
 
         def matches(patterns: list[str]) -> bool:

@@ -19,8 +19,8 @@ from queue import Empty
 from typing import Any, ClassVar
 
 import zmq
-from jupyter_client import AsyncKernelClient
-from jupyter_client.provisioning import LocalProvisioner
+from jupyter_client.asynchronous.client import AsyncKernelClient
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
 from traitlets import Type
 
