@@ -24,21 +24,28 @@ validation:
   anchors: warn
 nav:
   - index.md
+  - installing.md
   - Tasks:
-      - optics.md
-      - reflectance.md
       - cars.md
+      - optics.md
+      - samples.md
+      - reflectance.md
       - tuning.md
+      - export.md
       - teaching.md
   - Ways in:
       - dashboard.md
       - library.md
       - command-line.md
       - formats.md
+      - screening.md
       - saved-files.md
   - How well, and how:
+      - accuracy-cars.md
       - materials.md
+      - accuracy-samples.md
       - accuracy.md
+      - accuracy-screening.md
       - performance.md
       - method.md
   - reference.md
