@@ -187,6 +187,7 @@ def films():
         *("Thickness", "Decided", "k where clear", "Under 0.005", "Another thickness's T"),
         *("Under 0.02", "Beer's law", "Error of thickness", "Within 2σ"),
     )
+    worst = 0
     for thickness, fitted in ((0.1, False), (0.5, False), (0.5, True), (1.5, True)):
         scores = np.array([score_film(N, thickness, fitted, rng) for N in materials.values()])
         undecided, k, other, beer, miss, inside = scores[scores[:, 0] == 0].T
@@ -195,9 +196,11 @@ def films():
             len(undecided),
             *(f"{np.median(k):.4f}", np.sum(k < 0.005)),
             *(f"{np.median(other):.3f}", np.sum(other < 0.02), f"{np.median(beer):.3f}"),
-            f"{np.median(miss):.2%}, at most {miss.max():.1%}" if fitted else "",
+            f"{np.median(miss):.2%}" if fitted else "",
             f"{inside.mean():.0%}",
         )
+        worst = max(worst, miss.max())
+    print(f"\nNo thickness that was decided is off by more than {worst:.1%}.")
     print("\nThe materials:", ", ".join(materials))
 
 

@@ -89,7 +89,7 @@ def by_dashboard(ledht, path, kind, options):
         if declared == "anchors":
             [value] = [f"{x}={known}" for x, known in value.items()]
         typed = value if declared == "flag" else str(value)
-        move(page.controls.options_of(KINDS[kind]).form, **{name: typed})
+        page.controls.options_of(KINDS[kind]).form.fields[name].control.value = typed
     return check_code(page), warned(page)
 
 

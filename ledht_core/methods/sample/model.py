@@ -40,7 +40,7 @@ class Beam:
     Examples
     --------
     >>> green = Beam(np.array([18_000.0]))
-    >>> green.on_surface(1.5).round(3)
+    >>> green.on_surface(np.array([1.5])).round(3)
     array([0.04])
     >>> green.on_plate(Layer(1.5, 1000)).transmitted.round(3)
     array([0.923])
