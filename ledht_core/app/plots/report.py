@@ -96,7 +96,7 @@ def _table(label: str, scores: Scores) -> str:
         rows += f"<tr><th>{statistic}</th>{cells}<td>{scores.lead(share)}</td></tr>"
     return (
         f"<h3>{label}</h3><p>{standing.verdict} It beats {standing.median.rival} on "
-        f"{standing.wins:.0%} of the spectra.</p><table><tr><th>Squared error</th>{headings}"
+        f"{100 * standing.wins:.3g}% of the spectra.</p><table><tr><th>Squared error</th>{headings}"
         f"<th>Against the best classical method</th></tr>{rows}</table>"
     )
 

@@ -45,7 +45,7 @@ class Headline(NamedTuple):
         return [
             Tile(median.size, f"median squared error than {median.rival}", median.lost),
             Tile(worst.size, f"in the worst tenth than {worst.rival}", worst.lost),
-            Tile(f"{wins:.0%}", f"of {self.spectra} spectra beat {median.rival}"),
+            Tile(f"{100 * wins:.3g}%", f"of {self.spectra} spectra beat {median.rival}"),
             Tile(short(self.model.noise_gain_), "noise gain: out ÷ in", noisy),
         ]
 

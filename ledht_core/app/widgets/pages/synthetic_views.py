@@ -33,8 +33,8 @@ _LEFT_PANEL_ALONE = {
 }
 #: Two maps side by side share the left one's labels.
 _SHARED_LABELS = {
-    "xaxis": {"domain": [0, 0.49], "nticks": 3},
-    "xaxis2": {"domain": [0.51, 1], "nticks": 3},
+    "xaxis": {"domain": [0, 0.49], "nticks": 5},
+    "xaxis2": {"domain": [0.51, 1], "nticks": 5},
     "yaxis2": {"title": {"text": ""}, "showticklabels": False},
 }
 
