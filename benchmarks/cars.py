@@ -77,13 +77,18 @@ def figure_4():
 
 
 def crikit2_chi(sample, reference, corrected):
-    """Retrieve by CRIkit2 at its defaults. With no reference it is given a flat one."""
+    """Retrieve by CRIkit2 at its defaults. With no reference it is given a flat one.
+
+    Its scale correction spans 601 points, so on a shorter axis it is given 60% of the window.
+    """
     if reference is None:
         reference = np.full(sample.shape[-1], sample.mean())
     chi = KramersKronig().calculate(sample, reference)
-    if corrected:
-        chi = ScaleErrCorrectSG().calculate(PhaseErrCorrectALS(verbose=False).calculate(chi))
-    return chi
+    if not corrected:
+        return chi
+    points = chi.shape[-1]
+    scale = ScaleErrCorrectSG(win_size=601 if points > 601 else int(0.6 * points) | 1)
+    return scale.calculate(PhaseErrCorrectALS(verbose=False).calculate(chi))
 
 
 def crikit2(sample, reference, corrected):
@@ -174,6 +179,21 @@ def labs():
             alone = crikit2(sample, None, True), raman_from_cars(sample, None, g.x[kept]).raman
             found.append([correlation(from_glass, raman) for raman in alone])
         row(f"Glycerol, no reference, {title}: correlation", *np.mean(found, axis=0).round(4))
+    g = glycerol()
+    lit = np.flatnonzero(g.x > 500)[::-1]
+    pixels = g.image[:2].reshape(-1, len(g.x))
+    over_glass = raman_from_cars(pixels, g.reference, g.x, dark=g.dark, **BOTH).raman[:, lit]
+    theirs = np.sqrt(
+        np.mean((crikit2((pixels - g.dark)[:, lit], None, True) - over_glass).mean(0) ** 2)
+    )
+    found = {
+        "each pixel alone": [raman_from_cars(p, None, g.x, dark=g.dark).raman for p in pixels],
+        "in their image": raman_from_cars(g.image, None, g.x, dark=g.dark).raman[:2],
+    }
+    for name, raman in found.items():
+        off = (np.reshape(raman, pixels.shape)[:, lit] - over_glass).mean(axis=0)
+        label = f"20 pixels of glycerol, no reference, {name}: error of their mean"
+        row(label, f"{theirs:.4f}", f"{np.sqrt(np.mean(off**2)):.4f}")
     if (fructose := SHARED / "files/fructose_raw_cars.txt").exists():
         x, counts = np.loadtxt(fructose, delimiter=",", usecols=(0, 1)).T
         whole = raman_from_cars(counts, None, x).raman, crikit2(counts, None, True)
@@ -250,7 +270,7 @@ def picture():
     )
     below.axhline(0, color="#c9d2dc", lw=1)
     below.plot(g.x[lit], padded["raman"][0, lit], "#e69f00", lw=1, label="DHT-Pad")
-    below.plot(g.x[lit], ours["raman"][0, lit], "#0072b2", lw=1.2, label="Default, corrected")
+    below.plot(g.x[lit], ours["raman"][0, lit], "#0072b2", lw=1.2, label="LeDHT network, corrected")
     above.set(ylabel="Counts", xlim=(0, 4600))
     below.set(ylabel="Raman-like", xlabel="Raman shift (cm⁻¹)")
     for axes in (above, below):

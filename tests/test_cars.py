@@ -170,4 +170,4 @@ def test_window_study_finds_the_learned_phase_steadiest():
     windows = list(window_study(spectrum, request, [1100], 8, np.angle(chi)))
     spread = {name: np.std([w[name] for w in windows]) for name in windows[0]}
     assert spread["Truth"] < 1e-12
-    assert spread["LeDHT"] < spread["DHT-Pad"] < spread["DHT"]
+    assert spread["LeDHT matrix"] < spread["DHT-Pad"] < spread["DHT"]

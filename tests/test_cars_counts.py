@@ -1,5 +1,6 @@
 """The default CARS retrieval, on simulated counts with a known truth and on measured ones."""
 
+import importlib
 import re
 import warnings
 from pathlib import Path
@@ -12,6 +13,8 @@ from test_cars import BOTH, CHI, REFERENCE, SAMPLE, X
 from ledht_core import DataWarning, InputError, raman_from_cars, read_spectra
 from ledht_core.datasets.glycerol import WINDOWS, at_shifts, glycerol
 from ledht_core.datasets.simulated import CONDITIONS, Conditions, simulate
+from ledht_core.methods.cars import large_network
+from ledht_core.methods.cars.smoothing import SIDE_BY_SIDE, smooth
 from ledht_core.study.paper import Measurement
 from ledht_core.study.scores import mse
 
@@ -19,21 +22,43 @@ SHARED = Path(__file__).parents[2] / "shared" / "files"
 G = glycerol()
 
 
+#: The error and the share within 2σ that docs/accuracy-cars.md claims, for each of `WAYS`.
+CLAIMED = {
+    "Shot and read noise": ((0.008, 0.99), (0.016, 0.99), (0.013, 0.99)),
+    "Source fades at the ends": ((0.030, 0.99), (0.034, 0.99), (0.065, 0.93)),
+    "Reference off by ±10%": ((0.032, 0.91), (0.030, 0.96), (0.015, 0.99)),
+    "Bands up to 10 × the background": ((0.079, 0.99), (0.121, 0.99), (0.150, 0.99)),
+    "A band cut by the edge": ((0.025, 0.93), (0.032, 0.94), (0.021, 0.96)),
+    "All of these": ((0.167, 0.95), (0.246, 0.96), (0.984, 0.78)),
+}
+WAYS = ("plain", "corrected", "no reference")
+
+
 @pytest.mark.filterwarnings("ignore::ledht_core.DataWarning")
-@pytest.mark.parametrize("corrections", [{}, BOTH])
+@pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("name", CONDITIONS)
-def test_it_beats_padding_in_every_condition_and_its_bars_cover(name, corrections):
-    made = simulate(200, CONDITIONS[name], seed=5)
-    ours = raman_from_cars(*made[1:3], made.x, return_std=True, **corrections)
-    padded = raman_from_cars(*made[1:3], made.x, method="dht-pad", **corrections)
-    gain = np.median(mse(padded.raman, made.chi.imag)) / np.median(mse(ours.raman, made.chi.imag))
-    assert gain > (3 if name == "All of these" else 1)
-    miss = np.abs(ours.raman - made.chi.imag) / ours.std
-    assert np.mean(miss < 2) > 0.88
-    narrow = np.mean(miss < 0.5) < 0.75
-    if not narrow and name == "Source fades at the ends" and not corrections:
-        pytest.xfail("The bars allow for a flaw in the reference, and this one is perfect.")
-    assert narrow
+def test_its_error_is_near_the_claim_and_its_bars_cover(name, way):
+    claimed_error, claimed_cover = CLAIMED[name][WAYS.index(way)]
+    made = simulate(200, CONDITIONS[name], 1000, seed=5)
+    reference = None if way == "no reference" else made.reference
+    corrections = {} if way == "plain" else BOTH
+    ours = raman_from_cars(made.sample, reference, made.x, return_std=True, **corrections)
+    error = np.median(mse(ours.raman, made.chi.imag)) ** 0.5
+    # The median of 200 spectra scatters by about a tenth.
+    assert error < 1.25 * claimed_error
+    covered = np.mean(np.abs(ours.raman - made.chi.imag) < 2 * ours.std, axis=1)
+    # Three standard errors, of this mean and of the claim's, and the claim's rounding.
+    scatter = 3 * covered.std() * np.sqrt(2 / len(covered)) + 0.005
+    assert covered.mean() == pytest.approx(claimed_cover, abs=scatter)
+
+
+def test_it_has_about_a_tenth_of_paddings_squared_error():
+    made = simulate(300, Conditions(), 1000, seed=5)
+    ours, padded = (
+        np.median(mse(raman_from_cars(*made[1:3], made.x, method=method).raman, made.chi.imag))
+        for method in (None, "dht-pad")
+    )
+    assert padded / ours > 8
 
 
 def test_a_spectrum_gives_the_same_alone_in_a_stack_and_with_a_brighter_reference():
@@ -157,3 +182,28 @@ def test_a_short_flat_spectrum_has_no_bands(n):
 def test_a_sample_with_no_light_and_no_reference_is_refused():
     with pytest.raises(InputError, match="Most of the sample is zero"):
         raman_from_cars(np.zeros(100))
+
+
+def test_the_smoother_solves_its_least_squares_for_few_rows_and_for_many():
+    rng = np.random.default_rng(0)
+    y, weights = rng.random((2, SIDE_BY_SIDE, 12))
+    stiffness = 10 * rng.random((SIDE_BY_SIDE, 10))
+    differences = np.diff(np.eye(12), 2, axis=0)
+    system = np.diag(weights[3]) + differences.T @ np.diag(stiffness[3]) @ differences
+    expected = np.linalg.solve(system, weights[3] * y[3])
+    for count in (5, SIDE_BY_SIDE):
+        found = smooth(y[:count], weights[:count], stiffness[:count])
+        np.testing.assert_allclose(found[3], expected)
+
+
+def test_the_large_network_runs_in_numpy_as_it_was_trained(monkeypatch):
+    torch = pytest.importorskip("torch")
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scripts")
+    training, large = map(importlib.import_module, ("training", "cars.large"))
+    examples = large.prepare(large.measurements(4))
+    module = large.Large(examples)
+    training.restore(module, large_network.WEIGHTS)
+    with torch.no_grad():
+        expected = module(examples)[-1]
+    found = large_network.predict(large_network.Seen(*examples[:4]), examples.setting)
+    np.testing.assert_allclose(found, expected, atol=1e-3)

@@ -4,6 +4,7 @@ import pytest
 from test_lessons import NOTEBOOKS, cells, shown
 
 HEIGHT = "Height above the background"
+TALLEST = "Tallest at 500–1700 cm⁻¹"
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,13 @@ HEIGHT = "Height above the background"
         ("0.76", "measurement", "DHT-Pad at 3400 cm⁻¹", {"end": 3600}),
         ("0.71", "measurement", "LeDHT network at 3400 cm⁻¹", {}),
         ("0.71", "measurement", "LeDHT network at 3400 cm⁻¹", {"end": 3600}),
-        ("0.47", "measurement", "LeDHT network at 3400 cm⁻¹", {"end": 3450}),
+        ("0.64", "measurement", "LeDHT network at 3400 cm⁻¹", {"end": 3450}),
+        ("0.7", "no_reference", "Height at 3400 cm⁻¹", {}),
+        ("0.72", "no_reference", "Height at 3400 cm⁻¹", {"glass": False}),
+        ("0.04", "no_reference", "Its error bar, 2σ", {}),
+        ("0.26", "no_reference", "Its error bar, 2σ", {"glass": False}),
+        ("0.0052", "no_reference", TALLEST, {"blank": True}),
+        ("0.13", "no_reference", TALLEST, {"blank": True, "glass": False}),
     ],
 )
 def test_a_quoted_figure_is_what_the_student_sees(text, name, label, values):

@@ -13,6 +13,9 @@ import numpy as np
 
 from ..base.validation import Array
 
+#: A convolution sees a point and its two neighbours.
+TAPS = 3
+
 
 def relu(values: Array) -> Array:
     """Return the values, with zero in place of the negative ones.
@@ -33,24 +36,30 @@ class Network:
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self._arrays = dict(arrays)
+        self._derived: dict[str, Array] = {}
+        self._children: dict[str, list[str]] = {}
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[name]
 
     def children(self, name: str) -> list[str]:
         """Return, in order, the names of the layers in the `Sequential` or `ModuleList` `name`."""
-        prefix = f"{name}."
-        inside = [key.removeprefix(prefix) for key in self._arrays if key.startswith(prefix)]
-        numbers = {int(key.split(".")[0]) for key in inside}
-        return [f"{prefix}{number}" for number in sorted(numbers)]
+        if name not in self._children:
+            prefix = f"{name}."
+            inside = [key.removeprefix(prefix) for key in self._arrays if key.startswith(prefix)]
+            numbers = {int(key.split(".")[0]) for key in inside}
+            self._children[name] = [f"{prefix}{number}" for number in sorted(numbers)]
+        return self._children[name]
 
     def dense(self, name: str, inputs: Array) -> Array:
         """Apply a `torch.nn.Linear` to the last axis."""
         weight = self[f"{name}.weight"]
         # One product of two matrices is much faster than a stack of small ones.
         outputs = inputs.reshape(-1, inputs.shape[-1]) @ weight.T
-        outputs += self[f"{name}.bias"]
-        return np.asarray(outputs.reshape(*inputs.shape[:-1], len(weight)))
+        outputs = outputs.reshape(*inputs.shape[:-1], len(weight))
+        is_curve = inputs.ndim > 2
+        outputs += self._biases(name, inputs.shape[-2]) if is_curve else self[f"{name}.bias"]
+        return np.asarray(outputs)
 
     def perceptron(self, name: str, inputs: Array) -> Array:
         """Apply a `torch.nn.Sequential` of `Linear` layers with a `ReLU` between each two."""
@@ -72,11 +81,26 @@ class Network:
         same layer in PyTorch.
         """
         count, points, channels = inputs.shape
-        taps = np.zeros((count, points, 3, channels), inputs.dtype)
-        taps[:, 1:, 0] = inputs[:, :-1]
-        taps[:, :, 1] = inputs
-        taps[:, :-1, 2] = inputs[:, 1:]
-        return self.dense(name, taps.reshape(count, points, 3 * channels))
+        weight = self[f"{name}.weight"]
+        # All curves lie end to end, with a point of zeros before each and some after the last.
+        length = count * (points + 1)
+        groups = -(-length // TAPS)
+        line = np.zeros(((groups + 1) * TAPS, channels), inputs.dtype)
+        line[:length].reshape(count, points + 1, channels)[:, 1:] = inputs
+        # The neighbourhoods of every third point do not overlap, so they are a matrix as they lie.
+        outputs = np.empty((groups, TAPS, len(weight)), np.result_type(inputs, weight))
+        for first in range(TAPS):
+            neighbourhoods = line[first : first + groups * TAPS].reshape(groups, -1)
+            np.matmul(neighbourhoods, weight.T, out=outputs[:, first])
+        curves = outputs.reshape(-1, len(weight))[:length].reshape(count, points + 1, -1)
+        return np.asarray(curves[:, :-1] + self._biases(name, points))
+
+    def _biases(self, name: str, points: int) -> Array:
+        """Return a layer's bias at each point, which NumPy adds faster than one short row."""
+        key = f"{name}.bias×{points}"
+        if key not in self._derived:
+            self._derived[key] = np.tile(self[f"{name}.bias"], (points, 1))
+        return self._derived[key]
 
 
 @cache

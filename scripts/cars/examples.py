@@ -117,7 +117,7 @@ def microscope(count, reference, organic=True, flawed=0.7):
     chi = chi * (1 + passed + passed**2 / 2)
 
     points = thinning()
-    peak = log_uniform(2e3, 3e7, count)
+    peak = log_uniform(2e3, rng.choice([1e5, 3e7], p=[0.3, 0.7]), count)
     read = log_uniform(2, 25, count)
     # The dimmest tenth of the window still has some light, or it would have been left out.
     peak = np.maximum(peak, 8 * read / np.quantile(light[:, ::16], 0.1, axis=1, keepdims=True))
@@ -151,8 +151,8 @@ def microscope(count, reference, organic=True, flawed=0.7):
 FAMILIES = {
     "published recipe": (published, 0.26),
     "organic, no reference": (lambda count: microscope(count, Reference.NONE), 0.27),
-    "any bands, no reference": (lambda count: microscope(count, Reference.NONE, False), 0.10),
-    "organic, doubted": (lambda count: microscope(count, Reference.DOUBTED), 0.20),
+    "any bands, no reference": (lambda count: microscope(count, Reference.NONE, False), 0.12),
+    "organic, doubted": (lambda count: microscope(count, Reference.DOUBTED), 0.18),
     "any bands, doubted": (lambda count: microscope(count, Reference.DOUBTED, False), 0.06),
     "organic, trusted": (lambda count: microscope(count, Reference.TRUSTED), 0.11),
 }

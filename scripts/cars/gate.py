@@ -19,8 +19,12 @@ BATCH = 512
 AT_A_TIME = 32
 #: Each example is drawn about this many times.
 EPOCHS = 8
-#: The phase need not be better than this, in radians, so neither network wins below it.
-GOOD_ENOUGH = 0.003
+#: Neither network wins below an error of this many radians, plus a share of the phase's size.
+#: The share is less in a window of more than `BROADBAND` cm⁻¹, where weak bands lie beside strong.
+FINEST = 0.003
+SHARE = 0.07
+BROADBAND_SHARE = 0.025
+BROADBAND = 2300
 #: The largest ratio of errors that is worth learning.
 CLEAR_WIN = 6
 #: The small network's bars fail where its error is this many times their size.
@@ -52,12 +56,15 @@ def cases():
 
     truth = large_view.at_nodes(np.angle(made.chi))
     weight = large_view.at_nodes(made.weight)
+    broadband = False if made.shifts is None else np.diff(made.shifts)[:, 0] > BROADBAND
+    size = np.sqrt(np.mean(truth**2, axis=1))
+    good_enough = FINEST + np.where(broadband, BROADBAND_SHARE, SHARE) * size
     small, large = (
-        np.sqrt(np.average((phase - truth) ** 2, axis=1, weights=weight) + GOOD_ENOUGH**2)
+        np.sqrt(np.average((phase - truth) ** 2, axis=1, weights=weight) + good_enough**2)
         for phase in phases
     )
     # An error that its bars do not own up to counts for more.
-    claimed = small_view.std(glance, curves.phase_log_std).mean(axis=1) + GOOD_ENOUGH
+    claimed = small_view.std(glance, curves.phase_log_std).mean(axis=1) + good_enough
     small *= np.sqrt(np.maximum(small / claimed / OVERCONFIDENT, 1))
     targets = np.full((AT_A_TIME, len(gate.Verdict._fields)), np.nan, np.float32)
     column = 1 if reference == Reference.TRUSTED else 0

@@ -77,7 +77,13 @@ def one_source(count):
     power = np.where(chance(0.5, count), 2, uniform(1.6, 6, count))
     hump = _fall((U - centre) / log_uniform(0.25, 1.5, count), power)
     other = _fall((U - uniform(0, 1, count)) / log_uniform(0.1, 0.5, count), 2)
-    return hump + sometimes(0.3, log_uniform(0.1, 2, count) * other) + log_uniform(1e-3, 0.1, count)
+    humps = hump + sometimes(0.3, log_uniform(0.1, 2, count) * other)
+    humps += log_uniform(1e-3, 0.1, count)
+    # A flat top, which rolls off ever more steeply towards each end.
+    depths = uniform(1, 6, count) * uniform(0.6, 1.2, count, 2)
+    depth = np.where(U < 0.5, depths[:, :1], depths[:, 1:])
+    flat_top = _fall(2 * U - 1, log_uniform(2, 9, count)) ** depth
+    return np.where(chance(0.3, count), flat_top, humps)
 
 
 def fringes(count, shortest, longest, deepest):
@@ -96,6 +102,14 @@ def structure(span):
     quick = log_uniform(0.004, 0.2, count) * waves(length).real
     factor = np.exp(sometimes(0.8, slow) + sometimes(0.5, quick))
     factor *= 1 + sometimes(0.2, fringes(count, 0.055, 0.4, 0.15).real)
+    # A dichroic mirror or an absorption leaves a step, and the end of the source a shoulder.
+    width = np.maximum(log_uniform(20, 100, count) / span, 0.008)
+    step = sigmoid((U - uniform(0, 1, count)) / width)
+    factor *= np.exp(sometimes(0.25, 0.2 * normal(count)) * step)
+    beyond = np.where(chance(0.6, count), U, 1 - U) - uniform(0.7, 0.97, count)
+    rounded = (beyond + np.hypot(beyond, 2 * width)) / 2
+    rounded /= rounded.max(axis=1, keepdims=True)
+    factor *= np.exp(-sometimes(0.25, log_uniform(0.2, 2.5, count)) * rounded)
     for distance, share in ((U, 0.25), (1 - U, 0.1)):
         edge = sigmoid((distance - uniform(-0.02, 0.025, count)) / log_uniform(0.002, 0.02, count))
         factor *= np.where(chance(share, count), edge + 2e-3, 1)

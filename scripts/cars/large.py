@@ -16,8 +16,6 @@ from .pool import Pool
 
 #: The channels at each level of the two stages, and at the foot.
 WIDTHS = {"first": (24, 32, 48, 16), "second": (32, 48, 64, 20)}
-#: For each of the phase and the amplitude: share, offset, weight, stiffness and deviation.
-OUTPUTS = 5
 #: No error is worth reducing below this, in radians, or below this share of a node's noise.
 FINEST = 2e-4
 NOISE_SHARE = 0.3
@@ -95,7 +93,7 @@ class Stage(nn.Module):
         self.whole = Residual(widths[-1] * (large.PATCHES >> large.LEVELS), 2)
         self.up = nn.ModuleList(nn.Linear(lower, 2 * upper) for upper, lower in pairwise(widths))
         self.rising = nn.ModuleList(block(width) for width in widths[:-1])
-        self.outputs = nn.Linear(widths[0], 2 * OUTPUTS * large.NODES // large.PATCHES)
+        self.outputs = nn.Linear(widths[0], 2 * large.OUTPUTS * large.NODES // large.PATCHES)
 
     def forward(self, inputs, setting):
         count = len(inputs)
@@ -129,7 +127,8 @@ class Large(nn.Module):
     def __init__(self, example):
         super().__init__()
         state = large.describe_state(large.Seen(*example[:4]), example.phase, example.phase)
-        inputs, setting = state.shape[2], example.setting.shape[2]
+        inputs = sum(part.shape[2] for part in state)
+        setting = example.setting.shape[2]
         self.first = Stage(inputs, setting, WIDTHS["first"])
         self.second = Stage(inputs + WIDTHS["first"][0], setting, WIDTHS["second"])
 
@@ -142,9 +141,9 @@ class Large(nn.Module):
         found = []
         for stage in (self.first, self.second):
             errors = phase_error.detach().numpy(), amplitude_error.detach().numpy()
-            state = torch.from_numpy(large.describe_state(seen, *errors))
-            hidden = stage(torch.cat([state, hidden], dim=2), setting)
-            outputs = stage.outputs(hidden).reshape(len(phase), large.NODES, 2, OUTPUTS)
+            state = map(torch.from_numpy, large.describe_state(seen, *errors))
+            hidden = stage(torch.cat([*state, hidden], dim=2), setting)
+            outputs = stage.outputs(hidden).reshape(len(phase), large.NODES, 2, large.OUTPUTS)
             for_phase, for_amplitude = outputs.permute(2, 3, 0, 1).contiguous()
             step, phase_std = draw_error(phase - phase_error.detach(), for_phase)
             phase_error = phase_error.detach() + step

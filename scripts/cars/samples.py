@@ -120,7 +120,10 @@ def anything(count):
     height = np.where(present, log_uniform(0.05, 12, count) * falling, 0)
     # A neat liquid or a crystal can have many strong bands, so that the background hardly shows.
     height = np.where(chance(0.2, count) & present, log_uniform(0.05, 14, count, most), height)
-    return bands(lineshapes(count, most), centre, width.clip(0, 0.15), height)
+    # Real bands often stand on a weak continuum of others that are not resolved.
+    beneath = sometimes(0.3, log_uniform(0.02, 0.25, count) * height[:, :4])
+    continuum = bands(GAUSSIAN, centre[:, :4], log_uniform(0.03, 0.2, count, 4), beneath)
+    return continuum + bands(lineshapes(count, most), centre, width.clip(0, 0.15), height)
 
 
 def published(count):

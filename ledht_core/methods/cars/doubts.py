@@ -5,7 +5,7 @@ import numpy as np
 from ...base.findings import Flag
 from ...base.validation import Array
 from .slow import Estimate
-from .window import ZONES, Window
+from .window import ZONES, Split, Window
 
 #: On fewer points, bands are not resolved, and nothing can be told from their shapes.
 FEWEST_POINTS = 48
@@ -21,6 +21,11 @@ SKEWED = 0.8
 STANDARD_ERRORS = 6
 #: The network is lost if its standard deviation passes this, in radians, over half the window.
 LOST = 0.15
+#: It is lost too if the phase is so many radians below zero in this share of the window. Only
+#: points count that have this share of the highest counts.
+NEGATIVE = 0.1
+SHARE_NEGATIVE = 0.006
+BRIGHT = 0.03
 
 _DOWNWARDS = (
     "The bands point downwards, so the result is not to be trusted. The axis may run against the "
@@ -32,21 +37,24 @@ _POOR = (
 )
 _LOST = (
     "The network cannot tell the bands from the background, so the baseline and the heights of "
-    "broad bands may be far off. Ask for the error bars, or use a wider window or a better "
-    "reference."
+    "broad bands may be far off. Check that these are raw CARS counts. Then ask for the error "
+    "bars, or use a wider window or a better reference."
 )
 
 
-def points_downwards(window: Window, noise: Array, phase: Array, amplitude: Array) -> Array:
+def points_downwards(window: Window, split: Split, phase: Array) -> Array:
     """Return which rows have mostly dips where bands should be."""
     step = max(1, window.axis.n // SAMPLES)
-    amplitude = amplitude[:, ::step]
+    # The background is left in, so that a band counts for less where there is little light.
+    amplitude = np.exp(split.f[:, ::step])
     raman = np.sin(phase[:, ::step]) * amplitude / amplitude.mean(axis=1, keepdims=True)
     lag = max(1, round(REACH * raman.shape[1]))
     heights = 2 * raman[:, lag:-lag] - raman[:, : -2 * lag] - raman[:, 2 * lag :]
     # In units of its own noise, a dim part of the window does not outvote the rest.
-    zones = np.minimum(window.u[::step][lag:-lag] * ZONES, ZONES - 1).astype(int)
-    heights /= (noise + FAINTEST)[:, zones]
+    zones = _zones(window)[::step][lag:-lag]
+    heights /= (split.noise + FAINTEST)[:, zones]
+    # A band that an edge cuts can look like a dip.
+    heights = heights[:, 2 * lag : -2 * lag]
     squares = heights * heights
     variance = squares.mean(axis=1)
     third_moment = np.einsum("ij,ij->i", squares, heights) / heights.shape[1]
@@ -55,15 +63,34 @@ def points_downwards(window: Window, noise: Array, phase: Array, amplitude: Arra
     return np.asarray((variance > 1) & (third_moment < -limit * variance**1.5))
 
 
+def impossible(window: Window, split: Split, phase: Array) -> Array:
+    """Return which rows have a phase far below zero, which no sample has."""
+    step = max(1, window.axis.n // SAMPLES)
+    f = split.f[:, ::step]
+    noise = split.noise[:, _zones(window)[::step]]
+    negative = phase[:, ::step] < -(NEGATIVE + STANDARD_ERRORS * noise)
+    bright = f > f.max(axis=1, keepdims=True) + np.log(BRIGHT) / 2
+    return np.asarray(np.mean(negative & bright, axis=1) > SHARE_NEGATIVE)
+
+
+def _zones(window: Window) -> Array:
+    """Return the zone of each point."""
+    return np.minimum(window.u * ZONES, ZONES - 1).astype(int)
+
+
 def doubts(
-    window: Window, noise: Array, phase: Array, amplitude: Array, estimate: Estimate
+    window: Window, split: Split, phase: Array, estimate: Estimate, has_reference: bool
 ) -> list[Flag]:
     """Return the flags of a block. Bands that point downwards explain all else that is odd."""
     if window.axis.n < FEWEST_POINTS:
         return []
-    downwards = points_downwards(window, noise, phase, amplitude)
+    downwards = points_downwards(window, split, phase)
+    lost = estimate.doubt > LOST
+    if not has_reference:
+        # Over a reference with bands of its own, such as water, the phase can be negative.
+        lost |= impossible(window, split, phase)
     return [
         Flag("bands-downwards", _DOWNWARDS, downwards),
-        Flag("network-lost", _LOST, (estimate.doubt > LOST) & ~downwards),
+        Flag("network-lost", _LOST, lost & ~downwards),
         Flag("poor-reference", _POOR, estimate.poor & ~downwards),
     ]

@@ -22,6 +22,10 @@ PARTS = 8
 #: The large network takes over as the small one's expected error rises between these multiples
 #: of its own. A gradual change leaves no step between like pixels of an image.
 HANDOVER = np.log([1.5, 1.9])
+#: A window that begins above the first of these Raman shifts and ends between the others, in cm⁻¹,
+#: holds the C–H stretch and cuts water's band off. Only the large network knows of water.
+C_H_FROM = 2300
+C_H_TO = (2950, 3400)
 
 
 class Verdict(NamedTuple):
@@ -30,6 +34,15 @@ class Verdict(NamedTuple):
     share_if_doubted: Array
     share_if_trusted: Array
     poor: Array
+
+
+def beside_water(first: float, last: float) -> bool:
+    """Return whether a window of Raman shifts always needs the large network.
+
+    >>> beside_water(2750, 3100), beside_water(600, 1800)
+    (True, False)
+    """
+    return bool(first > C_H_FROM and C_H_TO[0] < last < C_H_TO[1])
 
 
 def describe(glance: Glance, doubted: Curves) -> Array:

@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import expit
 
 from ...base.axis import Axis
 from ...base.binning import interpolation
@@ -33,6 +31,10 @@ PATCHES = 64
 STAGES = ("first", "second")
 #: Each level of a stage has half the patches of the one above.
 LEVELS = 3
+#: For each of the phase and the amplitude: share, offset, weight, stiffness and deviation.
+OUTPUTS = 5
+#: The layers of this many spectra fit in the processor's cache.
+AT_A_TIME = 64
 #: Raman shifts, in cm⁻¹, between which the kind of band changes: the fingerprint, the silent
 #: region, the C–H stretch and the O–H stretch.
 LANDMARKS = np.array([0, 600, 1200, 1700, 1850, 2700, 2850, 3000, 3200, 3450, 3700, 4200])
@@ -72,6 +74,10 @@ class Seen(NamedTuple):
     #: In patches: what is too fine for the nodes, and the noise.
     detail: Array
 
+    def take(self, rows: slice) -> "Seen":
+        """Return these rows alone."""
+        return Seen(*(values[rows] for values in self))
+
 
 class Errors(NamedTuple):
     """At the nodes: what to take off the phase and off ln |χ|, and the standard deviations."""
@@ -89,11 +95,17 @@ def middles(count: int) -> Array:
 
 def spline_from_nodes(u: Array) -> Array:
     """Return the matrix that draws a cubic spline through values at the nodes."""
-    spline = CubicSpline(middles(NODES), np.eye(NODES), axis=1, bc_type="natural")
-    matrix = spline(u)
+    # With nodes one apart, a natural spline's second derivatives follow from its values by this.
+    inner = 4 * np.eye(NODES - 2) + np.eye(NODES - 2, k=1) + np.eye(NODES - 2, k=-1)
+    bends = np.zeros((NODES, NODES))
+    bends[1:-1] = np.linalg.solve(inner, 6 * np.diff(np.eye(NODES), 2, axis=0))
+    lines = interpolation(middles(NODES), u)
+    cubics = lines.copy()
+    cubics.data = (lines.data**3 - lines.data) / 6
+    matrix = (lines + cubics @ bends).T
     # Far from its node a weight would be subnormal in single precision, which is very slow.
     matrix[np.abs(matrix) < np.finfo(np.float32).eps] = 0
-    return np.asarray(matrix, np.float32)
+    return np.ascontiguousarray(matrix, np.float32)
 
 
 class Operators:
@@ -143,7 +155,8 @@ def describe_setting(shifts: Array | None, light: Array, reference: Reference) -
     `shifts` is the first and last Raman shift, if they are known, and `light` is ½ ln of the
     reference at the nodes.
     """
-    count, matrices = len(light), operators()
+    count = len(light)
+    matrices = operators()
     u = np.broadcast_to(middles(PATCHES), (count, PATCHES))
     channels = [2 * u - 1, np.exp(-16 * u), np.exp(-16 * (1 - u))]
     channels += [np.full(u.shape, reference == each) for each in Reference]
@@ -162,7 +175,7 @@ def describe_setting(shifts: Array | None, light: Array, reference: Reference) -
     return np.concatenate([np.stack(channels, axis=2), shape], axis=2, dtype=np.float32)
 
 
-def describe_state(seen: Seen, phase_error: Array, amplitude_error: Array) -> Array:
+def describe_state(seen: Seen, phase_error: Array, amplitude_error: Array) -> list[Array]:
     """Return, in patches, the spectrum that these errors leave, and the errors themselves."""
     matrices = operators()
     phase = seen.phase - phase_error
@@ -185,8 +198,7 @@ def describe_state(seen: Seen, phase_error: Array, amplitude_error: Array) -> Ar
         amplitude_error @ matrices.broad,
     )
     plain = in_patches(phase, amplitude, background)
-    parts = [seen.detail, compress(faint, FAINT), compress(weak, WEAK), plain]
-    return np.concatenate(parts, axis=2)
+    return [seen.detail, compress(faint, FAINT), compress(weak, WEAK), plain]
 
 
 def run_stage(network: Network, stage: str, inputs: Array, setting: Array) -> Array:
@@ -215,28 +227,40 @@ def run_stage(network: Network, stage: str, inputs: Array, setting: Array) -> Ar
     return hidden
 
 
+def _to_share(values: Array) -> Array:
+    return np.asarray((1 + np.tanh(values)) / 2)
+
+
 def draw_error(suspect: Array, outputs: Array) -> tuple[Array, Array]:
     """Return the slow error in the curve `suspect`, and its standard deviation."""
     share, offset, weight, log_stiffness, log_std = outputs
-    seeming = expit(2 * share) * suspect + OFFSET_UNIT * offset * (1 + np.abs(offset))
-    weight = expit(2 * weight) + LEAST_WEIGHT
+    seeming = _to_share(share) * suspect + OFFSET_UNIT * offset * (1 + np.abs(offset))
+    weight = _to_share(weight) + LEAST_WEIGHT
     log_stiffness = np.minimum(2 * log_stiffness[:, 1:-1], MOST_LOG_STIFFNESS)
-    stiffness = LEAST_STIFFNESS + np.exp(log_stiffness, dtype=float)
+    stiffness = LEAST_STIFFNESS + np.exp(log_stiffness).astype(float)
     std = USUAL_STD * np.exp(LOG_STD_RANGE * np.tanh(log_std / LOG_STD_RANGE))
     return smooth(seeming, weight, stiffness).astype(np.float32), std
 
 
 def predict(seen: Seen, setting: Array) -> Errors:
-    """Return the slow errors of finite spectra."""
-    network, count = load(WEIGHTS), len(seen.phase)
+    """Return the slow errors of finite spectra, which share one `setting` or each have one."""
+    network = load(WEIGHTS)
+    count = len(seen.phase)
     phase_error = np.zeros_like(seen.phase)
     amplitude_error = np.zeros_like(seen.phase)
-    hidden = np.empty((count, PATCHES, 0), np.float32)
+    lots = [slice(start, start + AT_A_TIME) for start in range(0, count, AT_A_TIME)]
+    # Each stage hands its last hidden layer to the next.
+    hidden = [seen.detail[lot, :, :0] for lot in lots]
     for stage in STAGES:
-        state = describe_state(seen, phase_error, amplitude_error)
-        hidden = run_stage(network, stage, np.concatenate([state, hidden], axis=2), setting)
-        outputs = network.dense(f"{stage}.outputs", hidden).reshape(count, NODES, 2, -1)
-        for_phase, for_amplitude = np.ascontiguousarray(outputs.transpose(2, 3, 0, 1))
+        outputs = np.empty((2, OUTPUTS, count, NODES), np.float32)
+        for index, lot in enumerate(lots):
+            state = describe_state(seen.take(lot), phase_error[lot], amplitude_error[lot])
+            inputs = np.concatenate([*state, hidden[index]], axis=2)
+            own_setting = setting if len(setting) == 1 else setting[lot]
+            hidden[index] = run_stage(network, stage, inputs, own_setting)
+            found = network.dense(f"{stage}.outputs", hidden[index])
+            outputs[:, :, lot] = found.reshape(-1, NODES, 2, OUTPUTS).transpose(2, 3, 0, 1)
+        for_phase, for_amplitude = outputs
         step, phase_std = draw_error(seen.phase - phase_error, for_phase)
         phase_error += step
         implied = seen.implied - phase_error @ operators().reverse
@@ -269,7 +293,8 @@ class LargeView:
 
     def look(self, split: Split) -> tuple[Seen, Array]:
         """Return what the network sees, and the mean of f, which it does not."""
-        count, matrices = len(split.f), operators()
+        count = len(split.f)
+        matrices = operators()
         fine_phase = self.in_bins(split.phase + split.tilt * self.ramp)
         fine_amplitude = self.in_bins(split.f)
         level = fine_amplitude.mean(axis=1, keepdims=True)

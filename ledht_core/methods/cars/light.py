@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...base.noise import estimate_noise, roughness
+from ...base.noise import roughness
 from ...base.validation import Array
-from .window import NOISE_ORDER
+from .window import NOISE_ORDER, ZONES
 
 #: Light is judged by medians over this many points, so a shorter window counts as lit.
 RUN = 31
@@ -20,11 +20,16 @@ PEAK = 0.98
 WORSE_THAN_THE_BEST = 3
 #: With no reference, counts show light above this many times their noise.
 CLEAR = 5
+#: Noise alone leaves half of the counts above zero. With less than this share there is no light.
+POSITIVE = 0.3
 #: A dark end that is a smaller share of the window than this does the network no harm.
 SHORT_END = 0.04
-#: The filter that blocks the probe opens below this Raman shift, and within this range, in cm⁻¹.
-FILTER_BELOW = 700
-FILTER_RISE = 250
+#: A window that begins below the first of these Raman shifts, in cm⁻¹, may hold the edge of a
+#: filter that opens below the second. It lets less than this share of the light through.
+FILTER = (300, 750)
+BLOCKED = 0.03
+#: It is open where the counts reach this share of their highest.
+OPEN = 0.8
 
 
 def runs_of(mask: Array) -> list[tuple[int, int]]:
@@ -35,6 +40,11 @@ def runs_of(mask: Array) -> list[tuple[int, int]]:
     """
     changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))
+
+
+def has_light(counts: Array) -> Array:
+    """Return which rows have anything to retrieve, even if their background falls to zero."""
+    return np.asarray(np.count_nonzero(counts > 0, axis=1) > POSITIVE * counts.shape[1])
 
 
 def _running_median(values: Array) -> Array:
@@ -69,19 +79,30 @@ def lit_without_reference(counts: Array, shifts: Array | None) -> Array:
     if n < FEWEST_POINTS or not len(counts):
         return lit
     brightest = counts.max(axis=0)
-    quarters = np.array_split(counts, 4, axis=1)
-    noise = min(np.median(estimate_noise(quarter)) for quarter in quarters)
+    zones = np.array_split(roughness(counts, NOISE_ORDER), min(ZONES, n // RUN), axis=1)
+    noise = min(np.median(zone) for zone in zones)
     shining = np.flatnonzero(brightest > max(CLEAR * noise, DIM * np.quantile(brightest, PEAK)))
     if len(shining) < RUN:
         return lit
     first = shining[0]
     last = shining[-1]
-    if shifts is not None and first > 0 and shifts[first] < FILTER_BELOW:
-        # The filter's edge is as sharp as a band, so the window begins near its top.
-        rising = brightest[first : np.searchsorted(shifts, shifts[first] + FILTER_RISE)]
-        lit[: first + np.argmax(rising > rising.max() / 2)] = False
-    elif first > SHORT_END * n:
+    if first > SHORT_END * n:
         lit[:first] = False
+    if shifts is not None:
+        lit[: _filter_edge(counts.mean(axis=0), shifts)] = False
     if n - last > SHORT_END * n:
         lit[last + 1 :] = False
     return lit if lit.sum() >= RUN else np.ones(n, bool)
+
+
+def _filter_edge(counts: Array, shifts: Array) -> int:
+    """Return the point at which the filter that blocks the probe is open, or else zero.
+
+    Its edge is as sharp as a band, so the window must begin there.
+    """
+    if shifts[0] > FILTER[0]:
+        return 0
+    near = counts[shifts < FILTER[1]]
+    opened = int(np.argmax(near > OPEN * near.max()))
+    is_blocked = opened > 0 and np.median(near[:opened]) < BLOCKED * near.max()
+    return opened if is_blocked else 0

@@ -12,9 +12,10 @@ from ...base.validation import Array, InputError, check_bounds, spread
 from .counts import mean_spectrum, repair
 from .denoising import leading_components
 from .doubts import FEWEST_POINTS
-from .light import lit_by_reference, lit_without_reference, runs_of
+from .light import has_light, lit_by_reference, lit_without_reference, runs_of
 from .retrieval import Corrections, Counts
 from .shared import shared_ripples
+from .window import LEAST_NOISE
 from .zero import hidden_dark, scaled_to_one
 
 #: So many spectra of a stack show its light and its noise, and so many what its pixels share.
@@ -103,12 +104,18 @@ class Measurement:
             "phase and scale were corrected. Ripples of the source may come out as bands, and "
             "broad bands are less sure than with a reference.",
         )
-        return self._positive("sample", some.mean(axis=0) if len(some) else np.ones(self.axis.n))
+        mean = some.mean(axis=0) if len(some) else np.ones(self.axis.n)
+        if not has_light(mean[None, self.lit]).all():
+            raise InputError("Most of the sample is zero or negative after dark subtraction.")
+        return np.asarray(np.maximum(mean, LEAST_NOISE * mean.max()))
 
     def _study_reference(self, reference: Array, some: Array) -> Array:
         """Find the light, and return the reference's mean counts."""
         counts = self.counts(mean_spectrum("reference", reference)[None])[0]
-        positive = self._positive("reference", counts)
+        positive = counts.copy()
+        repair(positive[None], self.axis.x)
+        if np.isnan(positive).any():
+            raise InputError("Most of the reference is zero or negative after dark subtraction.")
         self.lit = lit_by_reference(some, positive)
         if scaled_to_one(reference).all():
             self._warn("zero-lost", _SCALED.format("reference"))
@@ -116,14 +123,7 @@ class Measurement:
             self._findings.append(Finding("not-positive", _REPAIRED.format("reference"), "repair"))
         if self.lit.sum() < FEWEST_POINTS:
             self._note("few-points", "There are too few points to check the reference.")
-        return positive
-
-    def _positive(self, name: str, counts: Array) -> Array:
-        rows = counts[None].copy()
-        repair(rows, self.axis.x)
-        if np.isnan(rows).any():
-            raise InputError(f"Most of the {name} is zero or negative after dark subtraction.")
-        return np.asarray(rows[0])
+        return np.asarray(positive)
 
     def _look_for_a_dark(self, some: Array) -> None:
         level = hidden_dark(some)
@@ -156,7 +156,7 @@ class Measurement:
     def ripples(self, network: Counts) -> Array:
         """Return what the pixels share of ½ ln counts, and note what was assumed."""
         ripples = np.zeros(self.axis.n, np.float32)
-        pixels = self._pixels[(self._pixels > 0).mean(axis=1) > 0.5]
+        pixels = self._pixels[has_light(self._pixels[:, self.lit])]
         shared = shared_ripples(network.log_amplitude(pixels)[:, self.lit]) if len(pixels) else None
         if shared is not None:
             ripples[self.lit] = shared
@@ -206,8 +206,8 @@ class Measurement:
         flags = []
         repaired = repair(ratio, self.axis.x)
         if repaired is not None:
-            words = _REPAIRED.format("sample")
-            flags.append(Flag("not-positive", words, repaired.any(axis=1), repaired, "repair"))
+            rows = np.asarray(repaired.any(axis=1))
+            flags.append(Flag("not-positive", _REPAIRED.format("sample"), rows, repaired, "repair"))
             flags.append(rescaled(counts))
         np.log(ratio, out=ratio)
         ratio *= 0.5

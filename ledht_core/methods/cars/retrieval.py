@@ -63,6 +63,12 @@ class Counts(Transform):
 
     `reference` is what the counts were divided by, if anything. `shifts` says whether the axis is
     Raman shift in cm⁻¹, which tells the large network where water and the C–H stretch lie.
+
+    >>> axis = Axis(np.linspace(800, 1600, 401))
+    >>> chi = 1 + 5 / (1200 - axis.x - 10j)
+    >>> network = Counts(axis, np.ones(401, bool), np.ones(401), shifts=True)
+    >>> bool(np.abs(network(np.log(np.abs(chi))) - np.angle(chi)).max() < 0.005)
+    True
     """
 
     def __init__(self, axis: Axis, lit: Array, reference: Array | None, shifts: bool) -> None:
@@ -121,19 +127,23 @@ class Counts(Transform):
         else:
             amplitude = np.exp(f - slow.background + slow.background.mean(axis=1, keepdims=True))
 
-        flags = doubts(self._window, split.noise, phase, amplitude, estimate)
+        flags = doubts(self._window, split, phase, estimate, self._has_reference)
 
         silent = None
         if corrections.silent is not None:
             silent = corrections.silent.weights[0, self._part]
             phase -= phase @ silent[:, None]
 
-        arrays = [self._everywhere(phase, 0), self._everywhere(amplitude, 1)]
-        if std:
-            arrays += [self._everywhere(bar, 1) for bar in self._bars(slow, amplitude, silent)]
-        for array in arrays:
-            array[lost] = np.nan
-        return Retrieved(*arrays)._replace(flags=flags)
+        found = Retrieved(
+            self._everywhere(phase, 0, lost), self._everywhere(amplitude, 1, lost), flags=flags
+        )
+        if not std:
+            return found
+        phase_std, amplitude_std = self._bars(slow, amplitude, silent)
+        return found._replace(
+            phase_std=self._everywhere(phase_std, 1, lost),
+            amplitude_std=self._everywhere(amplitude_std, 1, lost),
+        )
 
     def _bars(self, slow: Slow, amplitude: Array, silent: Array | None) -> tuple[Array, Array]:
         """Return the standard deviations of the phase and of ln amplitude."""
@@ -161,11 +171,13 @@ class Counts(Transform):
             f[:, start:stop] = np.linspace(before, after, stop - start, axis=1)
         return f
 
-    def _everywhere(self, values: Array, in_the_dark: float) -> Array:
-        """Return values on the whole axis."""
-        if self.lit.all():
-            return values
-        whole = np.empty((len(values), self.axis.n), np.float32)
-        whole[:, self._part] = values
-        whole[:, ~self.lit] = in_the_dark
+    def _everywhere(self, values: Array, in_the_dark: float, lost: Array) -> Array:
+        """Return values on the whole axis, with NaN in the rows that are `lost`."""
+        whole = values
+        if not self.lit.all():
+            whole = np.empty((len(values), self.axis.n), np.float32)
+            whole[:, self._part] = values
+            for start, stop in runs_of(~self.lit):
+                whole[:, start:stop] = in_the_dark
+        whole[lost] = np.nan
         return whole

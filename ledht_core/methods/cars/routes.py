@@ -13,6 +13,7 @@ from ...base.transform import Transform
 from ...base.validation import Array
 from ...matrix.learned import learn
 from ...matrix.recipe import Recipe
+from .light import has_light
 from .measurement import Measurement, rescaled
 from .retrieval import Corrections, Counts, Retrieved
 
@@ -61,8 +62,8 @@ class WithoutReference:
         """Retrieve a block."""
         f = self._network.log_amplitude(counts)
         f -= self._ripples
-        no_light = np.mean((counts > 0)[:, self._network.lit], axis=1) < 0.5
-        f[no_light | ~np.isfinite(counts).all(axis=1)] = np.nan
+        usable = has_light(counts[:, self._network.lit]) & np.isfinite(counts).all(axis=1)
+        f[~usable] = np.nan
         found = self._network.retrieve(f, self._corrections, "std" in wanted)
         found = _finished(found, f, np.exp(2 * self._ripples), wanted, [rescaled(counts)])
         if found.background is not None:

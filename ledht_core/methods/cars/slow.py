@@ -7,13 +7,15 @@ import numpy as np
 
 from ...base.validation import Array
 from . import gate, large_network, small_network
-from .large_network import LargeView, Reference
+from .large_network import USUAL_STD, LargeView, Reference
 from .small_network import SmallView
 from .window import Split, Window
 
-#: These turn each network's own measure of its error into a standard deviation.
-SMALL_STD = 1.0
-LARGE_STD = 1.0
+#: On simulations unlike their training, both networks are too sure where they are least sure, and
+#: the reverse. So each σ is raised to this power about a usual one, and then scaled by a factor.
+STD_POWER = 1.2
+SMALL_STD = 1.2
+LARGE_STD = {Reference.NONE: 1.1, Reference.DOUBTED: 0.9, Reference.TRUSTED: 0.6}
 #: A reference that was trusted is examined if the gate gives more than this chance that it is poor.
 SUSPECT = 0.35
 #: It is poor if its error in ½ ln R has more than this standard deviation, and if in this share of
@@ -22,6 +24,8 @@ POOR = 0.015
 SHARE_BENT = 0.08
 MATTERS = 0.02
 CLEAR = 3
+#: Strong bands hide the background, so the change must be larger by this share of their size.
+OF_THE_PHASE = 0.15
 #: This share of what a correction would change is added to the bars of an uncorrected phase.
 LEFT_IN = 0.55
 
@@ -47,6 +51,10 @@ class Estimate(NamedTuple):
     doubt: Array
 
 
+def _calibrated(std: Array, factor: float) -> Array:
+    return np.asarray(factor * USUAL_STD * (std / USUAL_STD) ** STD_POWER)
+
+
 class Networks:
     """Both networks on one window.
 
@@ -59,6 +67,7 @@ class Networks:
         self._has_reference = reference is not None
         self._large = LargeView(window)
         ends = window.axis.x[None, [0, -1]] if shifts else None
+        self._beside_water = ends is not None and gate.beside_water(*ends[0])
         light = np.zeros(window.axis.n) if reference is None else reference
         light = self._large.at_nodes(light[None].astype(np.float32))
         self._settings = {
@@ -79,6 +88,9 @@ class Networks:
         glance = self._small.look(split)
         doubted = small_network.predict(glance.inputs, trusted=False)
         verdict = gate.judge(glance, doubted, self._settings[Reference.DOUBTED])
+        if self._beside_water:
+            verdict.share_if_doubted[:] = 1
+            verdict.share_if_trusted[:] = 1
         if not trusted:
             slow = self._by_small(split, glance, doubted, True, std)
             doubt = self._hand_over(slow, split, Reference.DOUBTED, verdict.share_if_doubted)
@@ -107,7 +119,8 @@ class Networks:
             trusted.phase_std[rows] = np.hypot(trusted.phase_std[rows], LEFT_IN * change)
         # The reference cannot change the mean phase, which is the window's doing.
         change -= change.mean(axis=1, keepdims=True)
-        clear = np.abs(change) > np.maximum(MATTERS, CLEAR * np.asarray(corrected.phase_std))
+        matters = MATTERS + OF_THE_PHASE * split.phase[rows].std(axis=1, keepdims=True)
+        clear = np.abs(change) > np.maximum(matters, CLEAR * np.asarray(corrected.phase_std))
         bent = np.asarray(corrected.background).std(axis=1) > POOR
         return np.asarray(bent & (clear.mean(axis=1) > SHARE_BENT))
 
@@ -122,7 +135,8 @@ class Networks:
         view = self._small
         slow = Slow((glance.size * curves.phase) @ view.to_points, None, None, None)
         if std:
-            slow = slow._replace(phase_std=SMALL_STD * view.std(glance, curves.phase_log_std))
+            phase_std = _calibrated(view.std(glance, curves.phase_log_std), SMALL_STD)
+            slow = slow._replace(phase_std=phase_std)
         if background:
             level = split.edges.mean(axis=1, keepdims=True)
             slow = slow._replace(background=(level + glance.size * curves.error) @ view.to_points)
@@ -138,10 +152,10 @@ class Networks:
         slow = Slow(phase, (level + errors.amplitude) @ view.to_points, None, None)
         if std:
             slow = slow._replace(
-                phase_std=LARGE_STD * view.std(errors.phase_std),
-                background_std=LARGE_STD * view.std(errors.amplitude_std),
+                phase_std=view.std(_calibrated(errors.phase_std, LARGE_STD[mode])),
+                background_std=view.std(errors.amplitude_std),
             )
-        return slow, LARGE_STD * np.median(errors.phase_std, axis=1)
+        return slow, _calibrated(np.median(errors.phase_std, axis=1), LARGE_STD[mode])
 
     def _hand_over(self, slow: Slow, split: Split, mode: Reference, share: Array) -> Array:
         """Move `slow` towards the large network's curves, in place, and return its doubt."""
