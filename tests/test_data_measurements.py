@@ -138,6 +138,16 @@ def test_a_plate_takes_its_reflectance_from_an_upload(page):
     assert max(np.ptp(np.diff([v["y"] for v in page.plot.figure["data"]], axis=0), axis=1)) < 1e-6
 
 
+def test_a_glazing_file_opens_as_its_plate(page):
+    pane = Path(__file__).parents[2] / "shared/labs/CLEAR_3.DAT"
+    if not pane.exists():
+        pytest.skip("The shared files are absent")
+    upload(page.upload, pane.name, pane.read_bytes())
+    assert (page.controls.picker.chosen, options(page).form["thickness"]) == ("plate", "3048")
+    move(page.controls.form, low="0.59")
+    assert check_code(page)[0, 0] == pytest.approx(1.52, abs=0.01)
+
+
 def test_a_plates_reflectance_alone_is_told_what_it_lacks(page):
     upload(page.upload, "r.csv", csv("cm-1,Reflectance", X, pane(5)[1]))
     assert "Measured as: One surface" in page.title.value
@@ -190,6 +200,12 @@ def test_the_cars_background_is_drawn_over_the_counts(page):
     np.testing.assert_allclose(traces(page)["cell"]["y"], counts)
     assert "--nrb :glass" in page.exports.command
     check_code(page)
+
+
+def test_a_background_that_falls_steeply_gets_a_logarithmic_axis(page):
+    page.open_example("Glycerol, CARS")
+    assert page.plot.figure["layout"]["yaxis"]["type"] == "log"
+    assert not warned(page)
 
 
 def test_the_python_takes_a_reference_region(page):

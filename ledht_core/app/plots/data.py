@@ -22,6 +22,10 @@ _CROWDED = 1 / 8
 _LOWEST = 2 / 3
 #: The share of a panel of violins that is left for its axis's labels.
 _GUTTER = 0.2
+#: Counts get a logarithmic axis if their background varies by this factor,
+_STEEP_BACKGROUND = 20
+#: and it reaches this factor below the highest at most.
+_DEEPEST = 1e4
 
 
 class Row(NamedTuple):
@@ -30,6 +34,25 @@ class Row(NamedTuple):
     title: str
     height: float
     traces: list[Trace]
+    #: The lowest and highest value shown, if its axis is logarithmic.
+    log_limits: tuple[float, float] | None = None
+
+
+def limits_for_counts(counts: Array, background: Array) -> tuple[float, float] | None:
+    """Return the limits of a logarithmic axis, if a linear one would flatten the weak parts.
+
+    Examples
+    --------
+    >>> limits_for_counts(np.array([500.0, 30]), np.array([400.0, 8]))
+    (4.0, 1000.0)
+    >>> limits_for_counts(np.array([500.0, 300]), np.array([400.0, 200])) is None
+    True
+    """
+    lit = background[background > 0]
+    if not len(lit) or lit.max() < _STEEP_BACKGROUND * lit.min():
+        return None
+    top = float(max(np.nanmax(counts), lit.max()))
+    return max(float(lit.min()), top / _DEEPEST) / 2, top * 2
 
 
 def curve(name: str, x: Array, y: Array, like: str | None = None, **extra: Any) -> Trace:
@@ -93,6 +116,8 @@ def anchor_marks(anchors: Mapping[float, Anchor]) -> Trace:
 
 def _y_axis(panel: Row) -> dict[str, Any]:
     """Return a panel's axis, on which a wide band may run off so as not to flatten the curves."""
+    if panel.log_limits:
+        return axis(plain(panel.title), log=True, range=np.log10(panel.log_limits).tolist())
     values = np.concatenate([trace["y"] for trace in panel.traces if "fill" not in trace])
     values = values[np.isfinite(values)]
     if not len(values) or not (spare := np.ptp(values) / 2):
@@ -188,7 +213,7 @@ def image(
             axis("Row", range=[height - 0.5, -0.5], zeroline=False),
         ),
         (axis(plain(titles[0])), axis(titles[1])),
-        shapes=[mark | {"line": {"dash": "dot", "width": 1}}],
+        shapes=[mark | {"line": {"dash": "dot", "width": 1, "color": COLOURS["Input"]}}],
     )
     fig["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
     return fig

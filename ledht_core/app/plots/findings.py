@@ -15,6 +15,8 @@ _LEVELS = {"repair": ("Repaired", "#00b8d9"), "warning": ("Warning", "#ff5630")}
 _FURTHEST = 0.3
 #: More repaired points than this show their numbers only under the pointer.
 _MOST_NUMBERED = 5
+#: The map shows faintly through a mask.
+_MASK_OPACITY = 0.7
 
 
 def ranges(findings: Sequence[Finding], index: int, axis: str = "x") -> list[dict[str, Any]]:
@@ -98,6 +100,7 @@ def masks(findings: Sequence[Finding], shape: tuple[int, ...]) -> list[Trace]:
                 "name": name,
                 "z": covered,
                 "colorscale": [[0, colour], [1, colour]],
+                "opacity": _MASK_OPACITY,
                 "showscale": False,
                 "showlegend": True,
                 "hoverinfo": "skip",

@@ -42,6 +42,9 @@ def _glycerol(*, image: bool) -> Job:
     options = {
         "reference": _table("glass.csv", x, {"glass": data.reference}),
         "dark": _table("dark.csv", x, {"dark": data.dark}),
+        # Glass is not glycerol's own background.
+        "correct_phase": True,
+        "correct_scale": True,
     }
     return Job(file, kind="cars", options=options, low="450", high="3700")
 
@@ -62,5 +65,8 @@ def example(name: str) -> Job:
     'glass.csv'
     """
     job = EXAMPLES[name]()
-    options = {option: replace(file, example=name) for option, file in job.options.items()}
+    options = {
+        option: replace(value, example=name) if isinstance(value, File) else value
+        for option, value in job.options.items()
+    }
     return replace(job, file=replace(job.file, example=name), options=options)

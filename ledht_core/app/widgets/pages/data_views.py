@@ -147,7 +147,10 @@ class Views:
                 traces.append(plots.overlay(label, x, ours[name], self.method))
         if self.look.marks:
             traces += marks.repairs(x, raw, screened[0], shown)
-        rows = [plots.Row(self.kind.given, _DATA if len(traces) > 1 else _LESSER, traces)]
+        limits = None
+        if "background" in ours:
+            limits = plots.limits_for_counts(shown, ours["background"])
+        rows = [plots.Row(self.kind.given, _DATA if len(traces) > 1 else _LESSER, traces, limits)]
 
         usable = np.isfinite(ours[self.main.name]).all()
         beyond = self.kind.beyond(screened, made.transform) if usable else None
