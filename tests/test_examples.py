@@ -182,7 +182,7 @@ def test_from_the_command_line(ledht, own, tmp_path):
 
 def test_the_panel_shows_nothing_that_outlives_its_files():
     view = OwnMaterials(Panel("test"))
-    assert "6 of 6 won" in view.update()
+    assert "beats DHT-Pad on 6 of 6" in view.update()
     view.add("one.csv", table(WIDE, EXAMPLES[1][:1]).encode())
     assert "from 2 to 200" in view.said.value
     with pytest.raises(InputError, match="no model"):

@@ -405,3 +405,20 @@ def test_measured_atr_of_isopropanol():
     own, n, k = material("propanol")
     assert relative(found.k, np.interp(x, own, k)) < 0.12
     assert np.median(abs(found.n - np.interp(x, own, n))) < 0.005
+
+
+@pytest.mark.parametrize(
+    ("x", "absorbance", "options"),
+    [
+        (np.linspace(30, 575, 25), 3 - 3 * np.exp(-np.linspace(-5, 5, 25) ** 2), (0.4, "s", None)),
+        (np.linspace(14561, 102256, 200), np.linspace(0, 90, 200), (0.0047, "p", {16969: 1})),
+    ],
+)
+def test_data_that_no_plate_could_give_are_named_and_spoil_no_other(x, absorbance, options):
+    thickness, polarisation, anchors = options
+    plate = {"thickness": thickness, "polarisation": polarisation, "anchors": anchors}
+    plate |= {"quantity": "absorbance", "sample": "plate", "angle": 80}
+    ordinary = np.full(len(x), 0.3)
+    found = optical_constants([absorbance, ordinary], x, **plate)
+    assert warned(found) & {"misfit", "unsettled"}
+    np.testing.assert_allclose(found.n[1], optical_constants(ordinary, x, **plate).n)

@@ -14,7 +14,6 @@ from ..base.transform import Beyond
 from ..base.validation import Array, InputError, check_choice, warn
 from ..kinds import KINDS
 from ..kinds.optical import Optical
-from ..kinds.optics import UNDETERMINED
 from ..matrix.recipe import Recipe
 from ..methods.sample.derived import conductivity
 from ..pipeline import Plan, Request
@@ -66,8 +65,9 @@ class OpticalConstants(Reported):
     @property
     def permittivity(self) -> Array:
         """The complex (n + ik)². It warns if it rests on an n that lacks its constant."""
-        if UNDETERMINED in self.notes:
-            warn(UNDETERMINED)
+        for finding in self.findings:
+            if finding.code == "no-anchor":
+                warn(finding.message)
         return (self.n + 1j * self.k) ** 2
 
     @property

@@ -59,6 +59,12 @@ class _One(NamedTuple):
     opaque: Array
     undecided: bool
 
+    @classmethod
+    def failed(cls, opaque: Array) -> "_One":
+        """Return no result, for a spectrum on which the loop ran away at every point."""
+        nan = np.full(len(opaque), np.nan)
+        return cls(nan, nan, nan, nan, np.nan, np.nan, np.ones_like(opaque), opaque, False)
+
 
 @dataclass(frozen=True, eq=False)
 class Transmission:
@@ -96,6 +102,13 @@ class Transmission:
 
     def _solve_one(self, transmittance: Array, causality: Causality) -> _One:
         measured = Measured.of(transmittance)
+        try:
+            return self._best(measured, causality)
+        except np.linalg.LinAlgError:
+            # No sample of this kind gives such data. The other spectra of the stack go on.
+            return _One.failed(measured.opaque)
+
+    def _best(self, measured: Measured, causality: Causality) -> _One:
         tried = self._try(measured, causality, lossy=False)
         loop, best = min(tried, key=lambda pair: pair[1].cost)
         is_clear = best.fits and best.explained > _MOSTLY_CLEAR

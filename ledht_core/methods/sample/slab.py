@@ -37,7 +37,9 @@ class Slab:
 
     def log_t(self, index: Index, thickness: Array | float) -> Array:
         """Return ln T, which stays finite however dark the sample is."""
-        return np.log(self.transmittance(index, thickness) + np.finfo(float).tiny)
+        # A search may try a k so far below 0 that the sum of the echoes diverges, and changes sign.
+        size = np.abs(self.transmittance(index, thickness))
+        return np.log(size + np.finfo(float).tiny)
 
     def depth(self, thickness: Array | float) -> Array:
         """Return 4πνd: by Beer's law, how far ln T falls for a k of 1."""
