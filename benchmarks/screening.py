@@ -1,4 +1,4 @@
-"""What the screen finds in spoiled measurements, and what it costs: the tables of screening.md."""
+"""What the screen finds in spoiled measurements, and what it costs: for docs/accuracy-screening.md."""
 
 from dataclasses import replace
 
@@ -92,7 +92,10 @@ def faults():
 
 
 def labels():
-    """Measured liquids under a wrong label. A film of 10 µm gives the absorbance."""
+    """Measured liquids under a wrong label. A film of 10 µm gives the absorbance.
+
+    The first two cases are controls, whose labels are right.
+    """
     table("Wrong labels that get a warning or a refusal", "Values", "Given as", "Named")
     liquids = [material(name, 4).between(600, 4000) for name in MATERIALS]
     film = {"options": {"thickness": 10}}
@@ -104,8 +107,8 @@ def labels():
         return 10 ** -absorbance(x, k)
 
     cases = {
-        ("k", "k (the control)"): lambda x, k: (x, k, "k", {}),
-        ("Absorbance", "absorbance (the control)"): lambda x, k: (x, absorbance(x, k), "absorbance", film),
+        ("k", "k"): lambda x, k: (x, k, "k", {}),
+        ("Absorbance", "absorbance"): lambda x, k: (x, absorbance(x, k), "absorbance", film),
         ("Transmittance", "absorbance"): lambda x, k: (x, transmittance(x, k), "absorbance", film),
         ("Per cent transmittance", "k"): lambda x, k: (x, 100 * transmittance(x, k), "k", {}),
         ("Absorbance", "transmittance"): lambda x, k: (x, absorbance(x, k), "transmittance", film),

@@ -4,7 +4,7 @@ spectra → crop to the window → screen each spectrum → the kind prepares th
 the kind finishes → check the result against the measurement → a result with its findings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -133,6 +133,21 @@ class Result(NamedTuple):
         """The messages of the notes."""
         return messages(self.findings, "note")
 
+    def method(self, index: int | None = None) -> dict[str, Any]:
+        """Describe the method that really ran, on one spectrum or else on the stack."""
+        transform = self.plan.transform
+        planned = transform.describe()
+        for finding in self.findings:
+            stand_in = transform.stand_ins.get(finding.code)
+            if stand_in is None:
+                continue
+            count = len(self.spectra.names if finding.spectra is None else finding.spectra)
+            if count == len(self.spectra.names) or (index is not None and finding.concerns(index)):
+                return {"name": stand_in, "in_place_of": planned["name"]}
+            if index is None:
+                return {**planned, "stand_in": {"name": stand_in, "count": count}}
+        return planned
+
 
 def run(spectra: Spectra, request: Request) -> Result:
     """Process spectra that are in memory."""
@@ -156,6 +171,7 @@ def plan(spectra: Spectra, request: Request) -> Plan:
     given = {n: v for n, v in options.items() if kind_type.options()[n].type == "spectra"}
     sources = [source for source in (spectra, *given.values()) if isinstance(source, Spectra)]
     found += [finding for source in sources for finding in source.findings]
+    found += _unused_columns(kind_type, spectra, given)
     scale = _scale(sources, fitted)
     if request.unit is not None:
         found += _other_unit(scale.unit, request.unit)
@@ -205,6 +221,20 @@ def preview(spectra: Spectra, made: Plan) -> list[Finding]:
     tally = Tally(spectra)
     tally.add(made.apply(sample)[1])
     return [*made.findings, *tally.findings()]
+
+
+def _unused_columns(kind: type[Kind], spectra: Spectra, given: Collection[str]) -> list[Finding]:
+    """Warn of a spectrum that is headed as a reference or a dark, but was not given as one."""
+    found = []
+    for name, option in kind.options().items():
+        column = None if name in given else option.column_among(spectra.names)
+        if column is not None:
+            words = (
+                f"The spectrum {column!r:.60} is treated as a sample. If it is the {name}, give "
+                f"it as that (--{option.flag or name} :NAME)."
+            )
+            found.append(Finding("unused-column", words))
+    return found
 
 
 def _screened(select: Selection, screen: Screen, rows: Array) -> Array:

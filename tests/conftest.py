@@ -16,7 +16,8 @@ else:
 
 #: For tests that knowingly give a matrix data that do not suit it, such as white noise.
 unsuited = pytest.mark.filterwarnings(
-    "ignore:.*(too noisy|edges unlike|a spike|narrower than|dead point|wild value):ledht_core.DataWarning"
+    "ignore:.*(too noisy|edges unlike|a spike|narrower than|dead point|wild value)"
+    ":ledht_core.DataWarning"
 )
 
 

@@ -28,6 +28,7 @@ from ledht_core.app.state import analysis
 from ledht_core.app.state.setups import SETUPS
 from ledht_core.app.widgets.frontend import static
 from ledht_core.cli import main
+from ledht_core.datasets.measured import material
 from ledht_core.kinds import KINDS
 from ledht_core.widgets import Dashboard
 
@@ -277,7 +278,7 @@ def test_the_provenance_names_the_file_and_its_command_makes_the_download(page):
     name, record = saved(page.exports.provenance)
     record = json.loads(record)
     assert (name, record["input"]["sha256"]) == ("k-n.json", hashlib.sha256(content).hexdigest())
-    assert record["method"]["name"] == "LeDHT network"
+    assert record["method"] == {"name": "causal fit", "in_place_of": "LeDHT network"}
     assert "missing-value" in [finding["code"] for finding in record["findings"]]
     Path("k.csv").write_bytes(content)
     assert not main(shlex.split(record["command"])[1:])
@@ -289,11 +290,31 @@ def test_the_provenance_names_the_file_and_its_command_makes_the_download(page):
     [("", "LeDHT network"), ("absorption", "LeDHT matrix"), ("causal", "Causal fit")],
 )
 def test_the_method_that_ran_is_named(page, method, name):
-    upload(page.upload, "k.csv", csv("cm-1,k", X, INDEX.imag))
+    x, _, k = material("toluene", 8).between(1000, 2000)
+    upload(page.upload, "k.csv", csv("cm-1,k", x, k))
     move(page.controls.form, method=method)
     assert name in traces(page)
     assert "LeDHT" not in traces(page)
     assert f"Method: {name}" in page.title.value
+
+
+def test_a_formula_is_said_to_get_the_causal_fit(page):
+    upload(page.upload, "k.csv", csv("cm-1,k", X, INDEX.imag))
+    assert "Method: Causal fit" in page.title.value
+    assert "LeDHT network" not in traces(page)
+
+
+def test_columns_headed_as_a_reference_and_a_dark_are_used_until_they_are_declined(page):
+    background = 5e4 * np.exp(-(((X - 1400) / 700) ** 2))
+    counts = background * np.abs(1 + 6 / (1500 - X - 15j)) ** 2
+    columns = counts + 90, background + 90, np.full(201, 90)
+    upload(page.upload, "c.csv", csv("Raman shift,cell,NRB,Dark", X, *columns))
+    answer(page, "cars")
+    np.testing.assert_allclose(traces(page)["Background"]["y"], background, rtol=1e-3)
+    assert "--nrb :NRB --dark :Dark" in page.exports.command
+    move(options(page).form, reference="")
+    [unused] = [f for f in page.result().findings if f.code == "unused-column"]
+    assert "'NRB'" in unused.message
 
 
 def test_a_new_kernel_restores_the_setup(board):  # noqa: F811

@@ -136,7 +136,7 @@ def check_code(page):
             values = np.broadcast_to(np.reshape(computed[output.name], (count, -1)), expected.shape)
             np.testing.assert_allclose(values, expected, atol=1e-9, err_msg=output.name)
     if page.look.view == "result":
-        drawn = traces(page)[method_name(result.plan.transform)]["y"]
+        drawn = traces(page)[method_name(result.method(page.look.number - 1))]["y"]
         order = np.argsort(result.plan.kind.scale.positions)
         np.testing.assert_allclose(drawn, downloaded[0, page.look.number - 1, order])
     return downloaded[0]

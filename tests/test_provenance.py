@@ -13,6 +13,7 @@ import pytest
 import ledht_core
 from ledht_core import DataWarning, optical_constants, raman_from_cars, read_spectra
 from ledht_core.cli import main
+from ledht_core.datasets.measured import material
 
 X = np.linspace(2000, 1000, 201)
 EPSILON = 2 + 6e4 / (1500**2 - X**2 - 50j * X)
@@ -81,7 +82,19 @@ def test_it_names_the_method_that_ran():
 
     assert ran(method="dht-pad") == {"name": "DHT-Pad"}
     assert ran(method="noisy")["recipe"]["noise"] == ledht_core.Recipe.preset("noisy").noise
-    assert len({ran()["name"], ran(method="causal")["name"], ran(method="noisy")["name"]}) == 3
+    assert ran(method="causal")["name"] == "causal fit"
+
+
+def test_it_names_a_method_that_stood_in_for_the_default():
+    x, _, measured = material("toluene").between(1000, 2000)
+    formula = np.sqrt(2 + 6e4 / (1500**2 - x**2 - 50j * x)).imag
+
+    def ran(*rows):
+        return optical_constants(np.array(rows), x).provenance["method"]
+
+    assert ran(measured) == {"name": "LeDHT network", "share": 1}
+    assert ran(formula) == {"name": "causal fit", "in_place_of": "LeDHT network"}
+    assert ran(measured, formula, measured)["stand_in"] == {"name": "causal fit", "count": 1}
 
 
 def test_numbers_that_no_file_holds_are_hashed_and_asked_for():

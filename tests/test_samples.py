@@ -90,7 +90,7 @@ def test_atr_of_measured_liquids(crystal, angle):
             [relative(found.k, index.imag), np.sqrt(np.mean((found.n - index.real) ** 2))]
         )
         np.testing.assert_allclose(found.predicted, values, atol=5e-4)
-        assert not warned(found) & {"misfit", "unsettled", "weak-atr"}
+        assert not warned(found) & {"misfit", "unsettled", "weak-atr", "atr-baseline"}
     k_error, n_error = np.median(errors, axis=0)
     assert k_error < 0.02
     assert n_error < 0.002
@@ -152,14 +152,14 @@ def test_the_error_bars_of_atr_hold_the_angle_and_an_assumed_index():
 def test_each_atr_spectrum_gets_its_own_result_and_findings():
     index = liquid()
     sound = noisy(atr_of(index, angle=55), 1e-4)
-    stack = np.array([sound, sound - 0.02, sound / 20, np.full(len(X), np.nan)])
+    stack = np.array([sound, sound - 0.02, sound / 20, sound + 0.02, np.full(len(X), np.nan)])
     together = atr(stack, index, angle=55)
-    for row, expected in enumerate([set(), {"misfit"}, {"weak-atr"}]):
+    for row, expected in enumerate([set(), {"misfit"}, {"weak-atr"}, {"atr-baseline"}]):
         alone = atr(stack[row], index, angle=55)
         np.testing.assert_allclose(together.k[row], alone.k, atol=1e-6)
         assert warned(together, row) == warned(alone)
-        assert warned(alone) & {"misfit", "weak-atr"} == expected
-    assert np.isnan(together.predicted[3]).all()
+        assert warned(alone) & {"misfit", "weak-atr", "atr-baseline"} == expected
+    assert np.isnan(together.predicted[4]).all()
 
 
 @pytest.mark.parametrize(
@@ -410,7 +410,11 @@ def test_measured_atr_of_isopropanol():
 @pytest.mark.parametrize(
     ("x", "absorbance", "options"),
     [
-        (np.linspace(30, 575, 25), 3 - 3 * np.exp(-np.linspace(-5, 5, 25) ** 2), (0.4, "s", None)),
+        (
+            np.linspace(30, 575, 25),
+            3 - 3 * np.exp(-(np.linspace(-5, 5, 25) ** 2)),
+            (0.4, "s", None),
+        ),
         (np.linspace(14561, 102256, 200), np.linspace(0, 90, 200), (0.0047, "p", {16969: 1})),
     ],
 )

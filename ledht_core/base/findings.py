@@ -28,6 +28,11 @@ class Flag(NamedTuple):
     #: Whether its points lie at the ends, so that the message can give a window without them.
     suggests_window: bool = False
 
+    @classmethod
+    def at(cls, code: str, words: str, points: Array) -> "Flag":
+        """Return a warning for the rows that have any of these points, a mask of shape (M, N)."""
+        return cls(code, words, np.asarray(points.any(axis=1)), points)
+
 
 @dataclass(frozen=True)
 class Finding:

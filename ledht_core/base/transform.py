@@ -1,8 +1,8 @@
 """What the pipeline needs of any transform, and the classical ones in that form."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -48,6 +48,8 @@ class Transform:
     has_error_bars = True
     #: Why it was chosen, if it was chosen from spectra.
     reasons: tuple[str, ...] = ()
+    #: The method that takes its place on the spectra that get a finding, by the finding's code.
+    stand_ins: ClassVar[Mapping[str, str]] = {}
 
     def apply(
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
@@ -129,7 +131,7 @@ class Classical(Transform):
         """Transform the rows of `f`, and add a polynomial through any anchors."""
         if std:
             raise InputError(f"Error bars come from a learned matrix; {self.name} has none.")
-        good = np.isfinite(f).all(axis=1, keepdims=True)
+        good = np.asarray(np.isfinite(f).all(axis=1, keepdims=True))
         g = self.function(np.where(good, f, 0.0))
         flags = []
         if anchors is not None:

@@ -154,6 +154,6 @@ class FromInternal(_FromAttenuation):
         wavenumbers = self.axis.sort(self.wavenumbers)
         return [
             *super().check(transform, rows),
-            Flag("opaque", _DARK, dark.any(axis=1), dark),
+            Flag.at("opaque", _DARK, dark),
             *signs.in_absorbance(wavenumbers, absorbance, self.thickness),
         ]

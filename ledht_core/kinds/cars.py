@@ -47,6 +47,7 @@ class Cars(Kind):
         "Reference",
         "The non-resonant background. Left out, it is estimated.",
         flag="nrb",
+        headings=("reference", "ref", "nrb"),
     )
     region: str | None = option(
         "text",
@@ -54,7 +55,7 @@ class Cars(Kind):
         'Take the reference from these rows and columns of the input, such as "68:75" or "70,3:".',
         flag="nrb-region",
     )
-    dark: Array | None = option("spectra", "Dark", "The detector's dark level.")
+    dark: Array | None = option("spectra", "Dark", "The detector's dark level.", headings=("dark",))
     probe: float | None = option(
         "number", "Probe", "The probe's wavelength, if the axis holds wavelengths.", unit="nm"
     )

@@ -1,5 +1,6 @@
 """A kind's options. The command's flags and the dashboard's controls are made from them."""
 
+from collections.abc import Sequence
 from dataclasses import field
 from typing import Any, Literal, NamedTuple
 
@@ -9,6 +10,8 @@ from ..base.validation import InputError, check_choice, check_number
 OptionType = Literal[
     "flag", "number", "choice", "names", "material", "range", "rank", "anchors", "spectra", "text"
 ]
+#: More spectra than this are an image's pixels, among whose names there is nothing to find.
+_MOST_COLUMNS = 20_000
 
 
 class Option(NamedTuple):
@@ -33,6 +36,20 @@ class Option(NamedTuple):
     cases: tuple[str, ...] = ()
     #: Whether the dashboard folds it away.
     advanced: bool = False
+    #: For "spectra": what such a column is usually called in the sample's own file, in lower case.
+    headings: tuple[str, ...] = ()
+
+    def column_among(self, names: Sequence[str]) -> str | None:
+        """Return the one of several spectra's names that is a usual heading, if there is one.
+
+        >>> dark = Option("spectra", "Dark", "", headings=("dark",))
+        >>> dark.column_among(["cell", "Dark (counts)"])
+        'Dark (counts)'
+        """
+        if not self.headings or not 1 < len(names) <= _MOST_COLUMNS:
+            return None
+        found = [name for name in names if name.partition("(")[0].strip().lower() in self.headings]
+        return found[0] if len(found) == 1 else None
 
     def parse(self, text: str) -> Any:
         """Return the value that a person has typed. Several are separated by semicolons."""

@@ -33,7 +33,7 @@ def provenance(result: Result, ran: Command | None = None) -> dict[str, Any]:
         "libraries": {name: version(name) for name in ("numpy", "scipy")},
         "input": _source(result.spectra),
         "kind": kind.name,
-        "method": result.plan.transform.describe(),
+        "method": result.method(),
         "options": {
             **options,
             "unit": kind.scale.unit,

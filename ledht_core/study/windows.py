@@ -3,14 +3,14 @@
 It needs no ground truth. A method that is right gives the same value from every window.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..base.spectra import Spectra
-from ..base.transform import Transform
 from ..base.validation import Array, InputError
 from ..kinds.kind import Kind
 from ..pipeline import Request, plan, run
@@ -24,9 +24,9 @@ _SHARED = 1 / 3
 _MARGIN = 1 / 40
 
 
-def method_name(transform: Transform) -> str:
-    """Return what a legend calls a transform."""
-    name = str(transform.describe()["name"])
+def method_name(description: Mapping[str, Any]) -> str:
+    """Return what a legend calls a method that is so described."""
+    name = str(description["name"])
     return name[0].upper() + name[1:]
 
 
@@ -68,7 +68,7 @@ def window_study(
 
     name = (kind.studied or kind.outputs(False)[0]).name
     request = replace(_for_any_window(kind, request), std=False, arrays=(name,))
-    methods = {method_name(whole.transform): request}
+    methods = {method_name(whole.transform.describe()): request}
     for label, rival in rivals(kind, request).items():
         with suppress(InputError):  # A classical method may refuse what ours takes.
             plan(spectrum, rival)

@@ -1,6 +1,7 @@
 """ln r from its level: the measured window, and a choice of ends."""
 
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,8 @@ class Phase(Transform):
     ends: str
     falloff: float
 
+    stand_ins = MappingProxyType({"model-lost": ENDS["constant"]})
+
     def __post_init__(self) -> None:
         self._inside = Inside(self.x, mirror=-1)
         self.bins = Bins(self.x)
@@ -69,8 +72,8 @@ class Phase(Transform):
         """Return the phase, if the level is constant beyond the window."""
         return ends.constant(level, self._inside)
 
-    def estimate(self, level: Array) -> Estimate:
-        """Return the estimate for some finite rows."""
+    def log_r(self, level: Array) -> Estimate:
+        """Return ln r and its doubts, for some finite rows."""
         phase = self.with_constant_ends(level)
         best = correction(self.bins, level, phase)
         if self.ends == "learned":
@@ -106,5 +109,5 @@ class Phase(Transform):
         self, f: Array, anchors: Anchors | None = None, std: bool = False, dtype: Any = np.float64
     ) -> Applied:
         """Return the phase of finite rows. Anchors also concern the level, so are applied later."""
-        found = self.estimate(f)
+        found = self.log_r(f)
         return Applied(found.log.imag, found.std(found.shapes.imag) if std else None)

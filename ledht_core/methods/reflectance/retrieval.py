@@ -70,7 +70,7 @@ class Surface:
         negative = phase < -_NEGATIVE_PHASE - 3 * found.noise
         negative_words = _NEGATIVE.format(remedy=", and is set to 0" if learned else "")
         flags = [
-            Flag("reflectance-limit", _CLIPPED, clipped.any(axis=1), clipped),
+            Flag.at("reflectance-limit", _CLIPPED, clipped),
             Flag("model-lost", _LOST, found.lost & learned),
             Flag("negative-k", negative_words, negative.mean(axis=1) > _NEGATIVE_SHARE, negative),
             Flag("anchors-contradict", _CONTRADICTED, contradicted),
@@ -84,7 +84,7 @@ class Surface:
 
     def _estimate(self, level: Array, transform: Phase) -> tuple[Estimate, Array]:
         """Return ln r with any anchors met, and which spectra contradict them."""
-        found = transform.estimate(level)
+        found = transform.log_r(level)
         slope = np.median(self._slope(found.log), axis=1) if self.beam.angle else 1
         # Where k is small, n depends on R alone. So a known n may also mend the scale of R.
         found = found.with_level_error(np.full(len(level), self.scale_std / 2) / slope)

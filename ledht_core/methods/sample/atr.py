@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base.binning import run_means
 from ...base.findings import Flag
 from ...base.noise import estimate_noise
 from ...base.validation import Array
@@ -43,6 +44,11 @@ _DRIFT = 1e-3
 #: A molecular sample has a band above this k somewhere in these wavenumbers.
 _WEAKEST_K = 0.04
 _MID_INFRARED = (700, 3100)
+#: In these wavenumbers few samples have a band, and even water's k falls below the next figure.
+#: The lowest k is that of a mean over one of so many runs of points, which leaves out the noise.
+_SILENT = (1900, 2700)
+_CLEAR_K = 0.005
+_RUNS = 40
 _CAUSES = (
     "An absorbance below 0 needs a baseline correction or a fresh background. If it is a strong "
     "band that does not fit, check the crystal, the angle and the anchor."
@@ -51,6 +57,11 @@ _WEAK = (
     f"No band reaches k = {_WEAKEST_K}, which is too weak for most liquids and solids. A hard or "
     "rough solid, a powder or a thin layer does not fill the light's reach, so its k comes out too "
     "low by a factor that the spectrum cannot tell. Check the crystal and the bounces too."
+)
+_BASELINE = (
+    f"k is above {_CLEAR_K} everywhere, even where few samples absorb. Unless the sample is black "
+    "or conducts, that is a baseline, which is taken as absorption. Subtract it, or measure a "
+    "fresh background."
 )
 
 
@@ -99,7 +110,7 @@ class Atr:
             k_noise = estimate_noise(k_apparent)
             given = n_apparent, k_apparent, applied.std, k_noise[:, None]
             n, k, *errors = _in_pieces(apparent.true_with_errors, *given)
-        flags += [*applied.flags, self._misfit(absorbance, n, k), self._weak(k)]
+        flags += [*applied.flags, self._misfit(absorbance, n, k), self._weak(k), self._raised(k)]
         return Solution(n, np.maximum(k, 0), *errors)._replace(flags=flags)
 
     def _misfit(self, absorbance: Array, n: Array, k: Array) -> Flag:
@@ -113,9 +124,15 @@ class Atr:
         return misfit(absorbance, residual, floor, _CAUSES)
 
     def _weak(self, k: Array) -> Flag:
-        low, high = _MID_INFRARED
-        covered = self.beam.wavenumbers[0] <= low and self.beam.wavenumbers[-1] >= high
-        return Flag("weak-atr", _WEAK, covered & (k.max(axis=1) < _WEAKEST_K))
+        return Flag("weak-atr", _WEAK, self._covers(*_MID_INFRARED) & (k.max(axis=1) < _WEAKEST_K))
+
+    def _raised(self, k: Array) -> Flag:
+        points = k.shape[1]
+        lowest = run_means(k, np.arange(0, points, max(1, points // _RUNS))).min(axis=1)
+        return Flag("atr-baseline", _BASELINE, self._covers(*_SILENT) & (lowest > _CLEAR_K))
+
+    def _covers(self, low: float, high: float) -> bool:
+        return bool(self.beam.wavenumbers[0] <= low and self.beam.wavenumbers[-1] >= high)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ The coefficients are those that refractiveindex.info (CC0) lists for the authors
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ...base.validation import Array, InputError, check_number
 from .model import CM_PER_MICRON
 
 
-class Material(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Material:
     """Sellmeier's formula n² = constant + Σ B λ²/(λ² − C²), with λ in µm."""
 
     #: B and C of each term.

@@ -30,4 +30,4 @@ def misfit(measured: Array, residual: Array, floor: Array | float, causes: str) 
         excess = abs(running_mean(residual[suspect], _RUN)) - floor[suspect]
         points[suspect] = excess > _SIGNIFICANT * local_noise(measured[suspect])
     words = f"n and k do not give the measurement back to within its noise. {causes}"
-    return Flag("misfit", words, points.any(axis=1), points)
+    return Flag.at("misfit", words, points)

@@ -19,7 +19,8 @@ S_SHARE = {"s": 1.0, "p": 0.0, "unpolarised": 0.5}
 Index = Array | complex
 
 
-class Layer(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Layer:
     """A layer's index, and its thickness in µm."""
 
     index: Index

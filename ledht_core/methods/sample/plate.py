@@ -116,7 +116,7 @@ class Plate:
     def _hidden_band(self, n: Array, dark: Array) -> Flag:
         """Flag the dark ranges in which n swings, as it does about a strong band."""
         points = dark & (abs(n - np.median(n, axis=1, keepdims=True)) > _SWING)
-        return Flag("hidden-band", _HIDDEN_K, points.any(axis=1), points)
+        return Flag.at("hidden-band", _HIDDEN_K, points)
 
 
 def _first_n(transmittance: Array, reflectance: Array) -> Array:

@@ -66,4 +66,4 @@ def _mixing(changes: Array) -> Array:
 def unsettled(points: Array, advice: str) -> Flag:
     """Return the flag for a mask, of shape (M, N), of the points that a loop left moving."""
     words = f"The search for n and k did not settle, so they may be wrong. {advice}"
-    return Flag("unsettled", words, points.any(axis=1), points)
+    return Flag.at("unsettled", words, points)

@@ -340,4 +340,4 @@ def opaque(points: Array) -> Flag:
         "No light is seen through the sample, so k there is only a lower bound, and n is uncertain "
         "around it. Measure a thinner sample, or leave that range out with a window."
     )
-    return Flag("opaque", words, points.any(axis=1), points)
+    return Flag.at("opaque", words, points)

@@ -198,10 +198,10 @@ class DataPage(DataState):
         title = answer.job.file.name
         method = ""
         if answer.result:
-            made = answer.result.plan
-            title = f"{made.kind.title}: {title}"
+            title = f"{answer.result.plan.kind.title}: {title}"
+            ran = method_name(answer.result.method(self.look.number - 1))
             setup = f"Measured as: {answer.setup.title}. " if answer.setup else ""
-            method = f"<p>{setup}Method: {escape(method_name(made.transform))}.</p>"
+            method = f"<p>{setup}Method: {escape(ran)}.</p>"
         self.title.value = f"<h2>{escape(title)}</h2>{method}"
         return title
 

@@ -74,6 +74,7 @@ class DataState:
         if "kind" in fields:
             method = TUNED if self.standing else ""
             fields = {"options": self._sample_for(fields["kind"]), "method": method} | fields
+            fields["options"] = self._columns_for(fields["kind"]) | fields["options"]
         elif "method" in fields:
             self.standing &= fields["method"] == TUNED
         elif "reading" in fields:  # It is then another spectrum, and perhaps another kind.
@@ -89,6 +90,15 @@ class DataState:
         if "sample" in self.job.options and kind and "sample" in KINDS[kind].options():
             return {"sample": self.job.options["sample"]}
         return {}
+
+    def _columns_for(self, kind: str) -> dict[str, Any]:
+        """Return the file's columns that are headed as one of the kind's options, as a dark is."""
+        spectra = self._answer.spectra if self._answer else None
+        if not (kind and spectra):
+            return {}
+        options = KINDS[kind].options()
+        columns = {name: option.column_among(spectra.names) for name, option in options.items()}
+        return {name: column for name, column in columns.items() if column}
 
     def choose_setup(self, name: str) -> None:
         """Say how the file was measured. If that leaves the kind as it is, its options stay."""

@@ -77,7 +77,7 @@ class Views:
         self.kind = result.plan.kind
         self.x = self.kind.scale.positions
         self.main = result.plan.outputs[0]
-        self.method = method_name(result.plan.transform)
+        self.method = method_name(result.method(self.index))
         #: The name of the panel in which a click sets an anchor.
         self.result_panel = ""
         self._further = [
@@ -91,7 +91,7 @@ class Views:
         shown = self.rivals
         if RIVAL in shown and not look.baselines:
             shown = {} if setup and setup.slow else {RIVAL: shown[RIVAL]}
-        extras = (setup.overlay,) if setup else ()
+        extras: tuple[str, ...] = (setup.overlay,) if setup else ()
         if "background" in extras:
             extras += ("counts",)
         self.curves = compare(result, self.index, shown if look.view == "result" else {}, extras)

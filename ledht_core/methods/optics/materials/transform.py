@@ -1,6 +1,7 @@
 """The LeDHT network for k: the exact transform, with the outside predicted from real materials."""
 
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,8 @@ class Materials(Causal):
 
     One unit of the axis is `to_wavenumber` cm⁻¹.
     """
+
+    stand_ins = MappingProxyType({"causal-fit": "causal fit"})
 
     def __init__(self, axis: Axis, to_wavenumber: float) -> None:
         super().__init__(axis)
