@@ -1,4 +1,4 @@
-"""What the screen finds in spoiled measurements, and what it costs: for docs/accuracy-screening.md."""
+"""What the screen finds in spoiled measurements, and what it costs: screening.py [SECTION...]"""
 
 from dataclasses import replace
 
@@ -76,7 +76,7 @@ def faults():
         "The same, with noise": tables_of_k(NOISE, rng),
         "CARS of glycerol": cars_pixels(),
     }
-    columns = "Spectra", "False alarms", *FAULTS, "All faults"
+    columns = "Spectra", "Alarms before spoiling", *FAULTS, "All faults"
     table("Faults that move the result by more than its σ, and are named", "Set", *columns)
     for name, cases in sets.items():
         alarms, hits = [], {fault: [] for fault in FAULTS}
