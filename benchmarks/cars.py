@@ -170,6 +170,8 @@ def labs():
             found = np.array([crikit2(droplet, reference, True), ours])[:, (x > low) & (x < high)]
             heights = np.sqrt(np.mean(found**2, axis=1))
             row(f"Droplet, {name}: height at {low}–{high}", *(f"{h:.4f}" for h in heights))
+            noise = np.diff(found).std(axis=1) / np.sqrt(2)
+            row("Of that, the noise from point to point", *(f"{h:.4f}" for h in noise))
     for title, cases in glycerols().items():
         found = []
         for g in cases:
