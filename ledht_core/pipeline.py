@@ -4,6 +4,7 @@ spectra → crop to the window → screen each spectrum → the kind prepares th
 the kind finishes → check the result against the measurement → a result with its findings.
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -90,7 +91,9 @@ class Plan:
                 array[some] = axis.unsort(np.asarray(found[name]))
             return flags
 
-        flags = in_blocks(work, len(rows), max(1, WORKING_VALUES // axis.n))
+        # Blocks of one size keep the threads equally busy.
+        blocks = max(1, round(len(rows) * axis.n / WORKING_VALUES))
+        flags = in_blocks(work, len(rows), max(1, math.ceil(len(rows) / blocks)))
         lost = np.flatnonzero(np.isnan(arrays[self.wanted[0]][:, 0]))
         causes = [fault(rows[index]) for index in lost[:NAMED]]
         return arrays, Report([flag for some in flags for flag in some], start + lost, causes)
@@ -225,7 +228,9 @@ def preview(spectra: Spectra, made: Plan) -> list[Finding]:
 
 def _unused_columns(kind: type[Kind], spectra: Spectra, given: Collection[str]) -> list[Finding]:
     """Warn of a spectrum that is headed as a reference or a dark, but was not given as one."""
-    found = []
+    found: list[Finding] = []
+    if isinstance(spectra.names, Numbered):
+        return found
     for name, option in kind.options().items():
         column = None if name in given else option.column_among(spectra.names)
         if column is not None:

@@ -1,8 +1,13 @@
-"""The noise estimate and the binning that every method shares."""
+"""The noise estimate, the binning and the threads that every method shares."""
+
+import threading
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from ledht_core.base import threads
 from ledht_core.base.binning import averaging, interpolation, run_means
 from ledht_core.base.noise import estimate_noise, roughness
 
@@ -36,3 +41,27 @@ def test_bins_of_any_width_hold_the_mean():
 
 def test_runs_of_points():
     assert run_means(np.arange(6.0), np.array([0, 1, 4])).tolist() == [0, 2, 4.5]
+
+
+@pytest.mark.parametrize(
+    ("libraries", "blocks", "threaded"),
+    [
+        ([(2, "pthreads")], 2, True),
+        ([(2, "pthreads"), (1, "disabled")], 2, True),
+        ([(2, "pthreads"), (1, "pthreads")], 8, False),
+        ([(16, "pthreads")], 2, False),
+        ([(16, "pthreads")], 4, True),
+        ([], 8, False),
+    ],
+)
+def test_blocks_keep_their_order_and_the_users_limit_on_threads(
+    monkeypatch, libraries, blocks, threaded
+):
+    pools = [{"num_threads": count, "threading_layer": layer} for count, layer in libraries]
+    controller = SimpleNamespace(
+        select=lambda **_: SimpleNamespace(info=lambda: pools), limit=lambda **_: nullcontext()
+    )
+    monkeypatch.setattr(threads, "_controller", lambda: controller)
+    done = threads.in_blocks(lambda rows: (rows.start, threading.get_ident()), 10 * blocks, 10)
+    assert [start for start, _ in done] == list(range(0, 10 * blocks, 10))
+    assert {thread != threading.get_ident() for _, thread in done} == {threaded}

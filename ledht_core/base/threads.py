@@ -11,6 +11,12 @@ from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 _controller = cache(ThreadpoolController)
+#: What OpenBLAS and MKL call a build that has no threads.
+_UNTHREADED = ("disabled", "sequential")
+#: So many blocks are worth a thread each, even if that leaves cores idle which BLAS could use.
+_ENOUGH_BLOCKS = 4
+#: Each thread holds a block's arrays, so this bounds the memory.
+_MOST_WORKERS = 8
 
 
 def one_thread(wanted: bool = True) -> AbstractContextManager[object]:
@@ -20,6 +26,14 @@ def one_thread(wanted: bool = True) -> AbstractContextManager[object]:
     that alternate between the two run about twice as fast without them.
     """
     return _controller().limit(limits=1, user_api="blas") if wanted else nullcontext()
+
+
+def _allowed_threads() -> int:
+    """Return how many threads BLAS may use, which is how users and clusters set a limit."""
+    pools = _controller().select(user_api="blas").info()
+    # A BLAS that was built without threads, as cvxopt's is, says nothing of the user's wish.
+    threaded = [pool for pool in pools if pool.get("threading_layer") not in _UNTHREADED]
+    return min((int(pool["num_threads"]) for pool in threaded), default=1)
 
 
 def in_blocks(work: Callable[[slice], T], count: int, size: int) -> list[T]:
@@ -33,9 +47,8 @@ def in_blocks(work: Callable[[slice], T], count: int, size: int) -> list[T]:
             return work(slice(start, start + size))
 
     starts = range(0, count, size)
-    pools = _controller().select(user_api="blas").info() if len(starts) > 3 else []
-    workers = min((pool["num_threads"] for pool in pools), default=1)
-    if workers < 2:
+    workers = min(_allowed_threads(), _MOST_WORKERS) if len(starts) > 1 else 1
+    if workers < 2 or len(starts) < min(workers, _ENOUGH_BLOCKS):
         return [quietly(start) for start in starts]
-    with one_thread(), ThreadPoolExecutor(min(workers, 8)) as executor:
+    with one_thread(), ThreadPoolExecutor(workers) as executor:
         return list(executor.map(quietly, starts))

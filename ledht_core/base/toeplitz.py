@@ -22,7 +22,7 @@ def convolve(f: Array, kernel: Array) -> Array:
     n = f.shape[-1]
     size = fft.next_fast_len(2 * n - 1, real=True)
     product = fft.rfft(f, size) * fft.rfft(kernel, size)
-    return fft.irfft(product, size)[..., n - 1 : 2 * n - 1]
+    return fft.irfft(product, size, overwrite_x=True)[..., n - 1 : 2 * n - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,9 @@ class Toeplitz:
 
         def transform_block(rows: slice) -> None:
             values = np.ascontiguousarray(f[rows], dtype)
-            np.add(self._convolve(values), values @ left @ right, out=g[rows])
+            g[rows] = self._convolve(values)
+            if len(right):
+                g[rows] += values @ left @ right
 
         in_blocks(transform_block, len(f), self._block_rows)
         return g
