@@ -1,14 +1,12 @@
 """How fast files are read, and in how much memory: python benchmarks/reading.py."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import openpyxl
 from common import isolated, main, row, table
-from fastnumbers import try_array
 
 IMPORTS = "from ledht_core import read_spectra"
 
@@ -56,18 +54,6 @@ def tables():
             row(form, f"{count:,}", f"{points:,}", size, f"{seconds:.2f}", f"{mb - base:.0f}")
 
 
-def parsers():
-    table("Parsing a million numbers", "Written as", "fastnumbers, s", "numpy.loadtxt, s")
-    values = 5000 * np.random.default_rng(0).uniform(size=(1000, 1000))
-    for form in ("%d", "%.7f", "%.18e"):
-        lines = [",".join(form % value for value in line).encode() for line in values]
-        start = time.process_time()
-        try_array(b",".join(lines).split(b","))
-        middle = time.process_time()
-        np.loadtxt(lines, delimiter=",", comments=None)
-        row(form, f"{middle - start:.2f}", f"{time.process_time() - middle:.2f}")
-
-
 def chunks():
     table("Streaming a gzip image of 200 × 200 × 800", "Chunks", "Seconds", "Peak MB")
     image = np.random.default_rng(0).poisson(100, (200, 200, 800)).astype("f4")
@@ -89,4 +75,4 @@ def chunks():
 
 
 if __name__ == "__main__":
-    main(tables, parsers, chunks)
+    main(tables, chunks)

@@ -89,7 +89,7 @@ def test_a_windows_drive_letter_is_not_the_end_of_a_file_name(monkeypatch):
 
 def test_a_small_table_needs_no_reader_from_elsewhere(tmp_path):
     (tmp_path / "a.csv").write_bytes(TEXT)
-    others = "fastnumbers h5py openpyxl yaml spectral brukeropus wdf spectrochempy_omnic pandas"
+    others = "h5py openpyxl yaml spectral brukeropus wdf spectrochempy_omnic pandas"
     code = (
         "import sys, ledht_core; ledht_core.read_spectra(sys.argv[1]);"
         f"assert not set({others.split()}) & set(sys.modules)"

@@ -2,7 +2,6 @@
 
 import io
 import json
-import sys
 import zipfile
 
 import numpy as np
@@ -157,8 +156,7 @@ def test_a_pane_of_the_glazing_database():
     assert read(content.replace("Monolithic", "Coated")).settings == {}
 
 
-def test_a_large_table_with_gaps_is_read_in_bulk_even_without_fastnumbers(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fastnumbers", None)
+def test_a_large_table_with_gaps_is_read_in_bulk(monkeypatch):
     monkeypatch.setattr("ledht_core.files.formats.delimited.read_rows", None)
     monkeypatch.setattr("ledht_core.files.tables.bulk._BLOCK_BYTES", 2**14)
     values = np.random.default_rng(0).normal(size=(8, 8000)).round(6)

@@ -138,20 +138,8 @@ def _parse(lines: list[bytes], dialect: Dialect) -> Array | None:
         lines = [line.replace(b",", b".") for line in lines]
     if not all(lines) or dialect.decimal == dialect.delimiter:
         return None
-    mark = dialect.delimiter.encode()
-    if not dialect.aligned:
-        lines = [mark.join(line.split()) for line in lines]
-    if len({line.count(mark) for line in lines}) != 1:
-        return None
+    delimiter = dialect.delimiter if dialect.aligned else None
     try:
-        return _numbers(mark.join(lines).split(mark)).reshape(len(lines), -1)
+        return np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
         return None
-
-
-def _numbers(cells: list[bytes]) -> Array:
-    try:
-        from fastnumbers import try_array  # noqa: PLC0415 (only a large table needs it)
-    except ModuleNotFoundError:  # It is only quicker.
-        return np.array(cells).astype(float)
-    return try_array(cells)
