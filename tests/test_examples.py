@@ -190,8 +190,8 @@ def test_the_panel_shows_nothing_that_outlives_its_files():
     view.form.fields["low"].control.value = 700
     view.form.fields["high"].control.value = 1200
     view.add("<i>more.csv", table(WIDE, EXAMPLES[1][1:3]).encode())
-    assert "3 of 3 won" in view.said.value
+    assert "beats DHT-Pad on 3 of 3" in view.said.value
     assert "<i>" not in view.said.value
-    assert b"3 of 3 won" in view.downloads["Report"].make()[1]
+    assert b"beats DHT-Pad on 3 of 3" in view.downloads["Report"].make()[1]
     view.form.fields["lab"].control.value = "Alcohols"
     assert view.model.leave_one_out_.names[1] == "ethanol"
