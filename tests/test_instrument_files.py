@@ -117,7 +117,7 @@ def test_pairs_of_columns_on_different_ranges_are_read_and_written_back(tmp_path
     )
     (tmp_path / "in.csv").write_text("a,,b,,\nnm,Abs,nm,Abs,\n" + "\n".join(map(",".join, pairs)))
     assert (
-        "left out, and can be chosen as columns: b" in read_spectra(tmp_path / "in.csv").notes[-1]
+        "the input, and can be chosen as columns: b" in read_spectra(tmp_path / "in.csv").notes[-1]
     )
     with (
         open_each(tmp_path / "in.csv", Options(), several=True) as each,
@@ -233,7 +233,7 @@ def test_info(ledht):
     Path("a.csv").write_text("Wavelength (um),n,k,R\n" + lines(X, *ROWS[:3]))
     code, printed = ledht("info a.csv")
     assert code == 0
-    for fact in ("text table", "12 points from 1000", "µm", "--kind k", "left out", "R (column 3)"):
+    for fact in ("text table", "12 points from 1000", "µm", "--kind k", "not read", "R (column 3)"):
         assert fact in printed
 
 

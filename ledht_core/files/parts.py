@@ -128,7 +128,7 @@ def choose(parts: Sequence[Part], wanted: Sequence[int | str] | None) -> Spectra
         )
     if wanted is None and (rest := [c for c in every if c.number not in used]):
         names = listed(f"{c.name} (column {c.number})" for c in rest)
-        words = f"These are left out, and can be chosen as columns: {names}."
+        words = f"These are not read as the input, and can be chosen as columns: {names}."
         elsewhere = any(not (c.part.spare or _share_axis(c.part, chosen[0].part)) for c in rest)
         notes.append(Notice("other-axes" if elsewhere else "left-out", words))
     return replace(spectra, notes=tuple(notes))
