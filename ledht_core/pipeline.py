@@ -228,9 +228,7 @@ def preview(spectra: Spectra, made: Plan) -> list[Finding]:
 
 def _unused_columns(kind: type[Kind], spectra: Spectra, given: Collection[str]) -> list[Finding]:
     """Warn of a spectrum that is headed as a reference or a dark, but was not given as one."""
-    found: list[Finding] = []
-    if isinstance(spectra.names, Numbered):
-        return found
+    found = []
     for name, option in kind.options().items():
         column = None if name in given else option.column_among(spectra.names)
         if column is not None:

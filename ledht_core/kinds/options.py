@@ -5,6 +5,7 @@ from dataclasses import field
 from typing import Any, Literal, NamedTuple
 
 from ..base.anchors import Anchor
+from ..base.spectra import Numbered
 from ..base.validation import InputError, check_choice, check_number
 
 OptionType = Literal[
@@ -46,7 +47,7 @@ class Option(NamedTuple):
         >>> dark.column_among(["cell", "Dark (counts)"])
         'Dark (counts)'
         """
-        if not self.headings or not 1 < len(names) <= _MOST_COLUMNS:
+        if not self.headings or isinstance(names, Numbered) or not 1 < len(names) <= _MOST_COLUMNS:
             return None
         found = [name for name in names if name.partition("(")[0].strip().lower() in self.headings]
         return found[0] if len(found) == 1 else None
